@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: demo test lint export notebooks docs lab explore bench stress
+
+demo: $(VENV)/has-package
+	$(BIN)/python examples/demo.py
+
+test: lint $(VENV)/has-docs $(VENV)/has-dask $(VENV)/has-lab
+	$(BIN)/python tools/check_export.py
+	MPLBACKEND=Agg OPENBLAS_NUM_THREADS=1 $(BIN)/nbdev-test --n-workers 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(VENV)/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check --select F concordance_nb/*.py
+	$(BIN)/mypy
+
+export: $(VENV)/has-test
+	$(BIN)/ruff format .
+	$(BIN)/nbdev-export
+
+# NBS picks the notebooks to run again; by default, all of them.
+notebooks: export
+	$(BIN)/python tools/execute_notebooks.py $(NBS)
+
+docs: $(VENV)/has-docs
+	$(BIN)/python tools/build_docs.py
+
+lab: $(VENV)/has-lab $(VENV)/has-test
+	$(BIN)/jupyter lab --ip=127.0.0.1 nbs/index.ipynb
+
+explore: $(VENV)/has-lab
+	$(BIN)/voila --Voila.ip=127.0.0.1 $(VOILA_FLAGS) nbs/guides/explorers.ipynb
+
+# A peer that cannot be installed is reported as absent.
+bench: $(VENV)/has-package
+	-$(MAKE) $(VENV)/has-bench
+	$(BIN)/python -m benchmarks.run
+
+stress: $(VENV)/has-package
+	$(BIN)/python -m benchmarks.stress
+
+$(VENV)/has-package: settings.ini
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/has-%: $(VENV)/has-package
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,35 @@
+"""Run the given notebooks (by default all) and store their outputs, cleaned for committing."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
+
+
+def execute(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        record_timing=False,
+        coalesce_streams=True,
+        store_widget_state=False,
+        resources={"metadata": {"path": str(path.parent)}},
+    ).execute()
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            # Without its kernel a widget is an error message; the still picture remains.
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    notebook.metadata.pop("language_info", None)
+    nbformat.write(notebook, path)
+    subprocess.run([Path(sys.executable).with_name("nbdev-clean"), "--fname", path], check=True)
+
+
+if __name__ == "__main__":
+    everything = [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("guides/*.ipynb")]
+    for path in [Path(name) for name in sys.argv[1:]] or sorted(everything):
+        print(path.name, flush=True)
+        execute(path)
