@@ -40,7 +40,12 @@ def _search(target: Target, tol: float, clock: Clock) -> Pool | Enumerated | Non
     size, start = len(target.sizes), None
     if size > 12:
         fast = FastProjection(target, whiten=True)
-        if fast.run(tol / 100, clock, patience=2 if size <= 24 else size // 2, gain=0.5):
+        if fast.run(
+            tol / 100,
+            clock,
+            patience=2 if target.sizes.sum() <= 24 else max(size // 2, 15),
+            gain=0.5,
+        ):
             return fast.pool
         start = fast.pool
     if size > 24:
@@ -48,9 +53,12 @@ def _search(target: Target, tol: float, clock: Clock) -> Pool | Enumerated | Non
         plain.run(tol / 100, clock, patience=5, gain=0.05)
         if proof := _among_suspects(target, plain.W, tol, clock):
             return proof
+    if size > 32:
+        fast.run(tol / 10, clock, patience=100, gain=0.05 if size > LARGEST_EXACT else 0.5)
+        if target.miss(start := fast.pool) <= tol:
+            return fast.pool
     if size > LARGEST_EXACT:
-        fast.run(tol / 100, clock, patience=100, gain=0.05)
-        return fast.pool if target.miss(fast.pool) <= tol else None
+        return None
     exact = project(target.values, target.sizes, tol, clock, start)
     if target.miss(exact.pool) <= tol:
         return exact.pool

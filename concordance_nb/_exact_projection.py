@@ -75,7 +75,8 @@ class ExactProjection:
     def __init__(self, target: Target, pool: Pool) -> None:
         self.target, self.pool, self.W = target, pool, np.zeros_like(target.means)
 
-    def run(self, close_enough: float, clock: Clock) -> "ExactProjection":
+    def run(self, close_enough: float, clock: Clock, gain: float = 1e-12) -> "ExactProjection":
+        """Go on until the miss is small, no point helps, or 60 rounds gain less than `gain`."""
         target, rows, rng = self.target, _Rows(self.target), np.random.default_rng(0)
         size, points, x = len(rows.i), self.pool.points, self.pool.weights
         residual = np.r_[np.zeros(size), rows.constant] - x @ rows.of(points)
@@ -91,7 +92,7 @@ class ExactProjection:
                 break
             clock.tick("column generation")
             norm = float(np.linalg.norm(residual))
-            best, stalled = (norm, 0) if norm < best * (1 - 1e-12) else (best, stalled + 1)
+            best, stalled = (norm, 0) if norm < best * (1 - gain) else (best, stalled + 1)
             level -= norm * max(1e-10 * norm, 1e-13 * rows.constant)
             starts = np.vstack([points, target.seeds(20 + size * (1 + 8 * idle) // 2, rng)])
             new = _improving(descend(starts, self.W, target.sizes), points, self.W, level)

@@ -75,7 +75,10 @@ class Factor:
         return factor
 
     def normals(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        return rng.standard_normal((n, self.rows.shape[1])) @ self.rows.T
+        draws, step = np.empty((n, self.d)), max(1024, 2**16 // self.d)
+        for piece in np.split(draws, range(step, n, step)):  # Pieces spare a second n × d array.
+            np.matmul(rng.standard_normal((len(piece), self.rows.shape[1])), self.rows.T, out=piece)
+        return draws
 
     def angles(self) -> np.ndarray:
         return angles_between(self.rows)

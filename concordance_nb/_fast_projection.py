@@ -45,20 +45,23 @@ def _accelerated(
         u, R = new, R_new
     return u, R, rate
 
-# %% ../nbs/03o_fast_projection.ipynb #1340b0c5
-def _whitener(means: np.ndarray) -> np.ndarray:
+# %% ../nbs/03o_fast_projection.ipynb #30810cb5
+def _whitener(means: np.ndarray, softness: float) -> np.ndarray:
     spread = np.sqrt(np.diag(means).clip(1e-9))
     values, vectors = np.linalg.eigh(means / np.outer(spread, spread))
-    return vectors / np.sqrt(values.clip(0) + 1e-3) / spread[:, None]
+    ridge = 1e-3 + softness * max(np.median(values), 0.05)
+    return vectors / np.sqrt(values.clip(0) + ridge) / spread[:, None]
 
 # %% ../nbs/03o_fast_projection.ipynb #1962daec
 class FastProjection:
     """An approach to the polytope's nearest point: `pool` and `W`, kept up to date."""
 
-    def __init__(self, target: Target, *, whiten: bool, pool: Pool | None = None) -> None:
+    def __init__(
+        self, target: Target, *, whiten: bool, softness: float = 0, pool: Pool | None = None
+    ) -> None:
         self.target, self._rng, self._rate = target, np.random.default_rng(0), 1.0
         self._room = min(2 * len(target.entries[0]) + 50, 2**24 // len(target.sizes))
-        self._M = _whitener(target.means) if whiten else np.eye(len(target.sizes))
+        self._M = _whitener(target.means, softness) if whiten else np.eye(len(target.sizes))
         self._H = (target.importance / target.importance.max()).astype(np.float32)
         self.pool = pool or target.first_pool(self._room, self._rng)
         self.W = np.zeros_like(target.means)

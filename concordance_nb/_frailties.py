@@ -42,32 +42,45 @@ def _try_small(
     log_x = (log_v + scaled_log_stable(alpha, len(log_v), rng)) / alpha
     return log_x, log_x < log_exponential(len(log_v), rng)
 
-# %% ../nbs/04i_frailties.ipynb #09c34d01
-def _widths(v: np.ndarray, alpha: float) -> tuple[np.ndarray, np.ndarray]:
-    """Points where v g(w) ≥ 1: g is a sum of two terms, and each is solved for on its own."""
-    beta = 1 - alpha
-    first, second = (c + np.sqrt(2 * c) for c in (1 / (v * beta), 1 / (v * alpha)))
-    below = np.minimum(first, alpha / beta * np.log1p(second))
-    above = np.minimum(np.log1p(first), alpha / beta * second)
-    return np.expm1(-below), np.expm1(above)
+# %% ../nbs/04i_frailties.ipynb #4147db69
+def _tangent(v: np.ndarray, alpha: float, log_y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where the tangent to v g at w = y - 1 crosses zero, and one over its slope."""
+    beta, w = 1 - alpha, np.expm1(log_y)
+    power = np.expm1(-beta / alpha * log_y)
+    slope = beta * (w - power) * np.exp(-log_y)
+    return w - (beta * w + alpha * power) / slope, 1 / (v * slope)
 
-# %% ../nbs/04i_frailties.ipynb #5e5d1e66
+
+def _envelope(log_v: np.ndarray, alpha: float) -> list[np.ndarray]:
+    """Tangents near v g = 1: g is a sum of two terms, and each is solved for on its own."""
+    v, beta = np.exp(log_v), 1 - alpha
+    first, second = (c + np.sqrt(2 * c) for c in (0.6 / beta / v, 0.6 / alpha / v))
+    below = np.minimum(np.minimum(first, 30), alpha / beta * np.log1p(second))
+    above = np.minimum(np.log1p(first), alpha / beta * second)
+    return [log_v, v, *_tangent(v, alpha, -below), *_tangent(v, alpha, above)]
+
+# %% ../nbs/04i_frailties.ipynb #283a8e4c
 def _try_large(
-    log_v: np.ndarray, alpha: float, rng: np.random.Generator
+    envelope: list[np.ndarray], alpha: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    n, v, beta = len(log_v), np.exp(log_v), 1 - alpha
-    precision = (v - 1) * alpha * beta
-    precision[precision < 1 / (2 * np.pi)] = 0  # A flat envelope is then the tighter one.
+    log_v, v, low, left, high, right = envelope
+    n, beta = len(v), 1 - alpha
+    precision = (v - 1) * (alpha * beta)
+    precision *= precision > 1 / (2 * np.pi)  # Below that, a flat envelope is the tighter one.
     narrow, angle = np.flatnonzero(precision), np.pi * (1 - rng.random(n))
     angle[narrow] = abs(rng.standard_normal(len(narrow))) / np.sqrt(precision[narrow])
 
-    (low, high), area = _widths(v, alpha), (1 + 1 / np.e) * rng.random(n)
-    tail = -np.log(np.where(area > 1, area - 1, 1))
-    w = np.where(area > 1, tail, area) * np.where(rng.random(n) * (high - low) < high, high, low)
+    # Invert the envelope's distribution function; at most one of the two tails is not zero.
+    area = rng.random(n) * (high - low + right - left)
+    below, above = (
+        -np.log(np.minimum(area / -left, 1)),
+        -np.log(np.minimum((high - low + right - left - area) / right, 1)),
+    )
+    w = np.clip(low + left + area, low, high) + left * below + right * above
 
     log_b, log_power = _log_zolotarev(angle, alpha), -beta / alpha * np.log1p(w)
     excess, g = np.expm1(log_b), beta * w + alpha * np.expm1(log_power)
-    deficit = v * (excess + (1 + excess) * g) - log_b - precision * angle**2 / 2 - tail
+    deficit = v * (excess + (1 + excess) * g) - log_b - precision * angle**2 / 2 - below - above
     accepted = (deficit < rng.standard_exponential(n)) & (angle < np.pi)
     return np.log(alpha) + log_v + log_b + log_power, accepted
 
@@ -77,10 +90,14 @@ def log_tilted_stable(log_v: np.ndarray, alpha: float, rng: np.random.Generator)
     result = log_v.copy()
     if alpha > 1 - 1e-14:
         return result
-    for attempt, wanted in ((_try_small, log_v <= 0), (_try_large, log_v > 0)):
-        waiting = np.flatnonzero(wanted)
-        while len(waiting):
-            with np.errstate(all="ignore"):  # A proposal outside the support gives NaN and fails.
-                result[waiting], accepted = attempt(log_v[waiting], alpha, rng)
-            waiting = waiting[~accepted]
+    small, large = np.flatnonzero(log_v <= 0), np.flatnonzero(log_v > 0)
+    with np.errstate(all="ignore"):  # A proposal outside the support gives NaN and fails.
+        while len(small):
+            result[small], accepted = _try_small(log_v[small], alpha, rng)
+            small = small[~accepted]
+        envelope = _envelope(log_v[large], alpha)
+        while len(large):
+            result[large], accepted = _try_large(envelope, alpha, rng)
+            again = np.flatnonzero(~accepted)
+            large, envelope = large[again], [part[again] for part in envelope]
     return result

@@ -19,7 +19,7 @@ from .errors import InputError
 # %% ../nbs/01b_matrices.ipynb #1a397550
 def listed(names: Iterable[Any], most: int = 8) -> str:
     """Names as an English list, cut short after `most` of them."""
-    names = list(names)
+    names = names if isinstance(names, pd.Index | np.ndarray) else list(names)
     words = [str(name) for name in names[:most]]
     if len(names) > most:
         words.append(f"{len(names) - most:,} more")

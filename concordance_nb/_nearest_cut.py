@@ -25,17 +25,20 @@ _LARGEST_EXACT = 40
 
 
 def _project(target: Target, pool: Pool | None, clock: Clock) -> ExactProjection | FastProjection:
-    size = len(target.sizes)
-    found: ExactProjection | FastProjection = FastProjection(target, whiten=False, pool=pool)
+    if len(target.sizes) <= _LARGEST_EXACT:
+        count = 2 + len(target.entries[0]) // 2
+        exact = ExactProjection(target, pool or target.first_pool(count, np.random.default_rng(0)))
+        with contextlib.suppress(OutOfTime):
+            exact.run(1e-13, clock, gain=1e-12 if target.sizes.sum() <= 60 else 1e-5)
+        return exact
+    plain = replace(target, importance=np.ones_like(target.values))
+    fast = FastProjection(plain, whiten=True, softness=2, pool=pool)
     with contextlib.suppress(OutOfTime):
-        if isinstance(found, FastProjection) and size > _LARGEST_EXACT:
-            found.run(1e-11, clock, patience=50, gain=1e-4)
-        else:
-            found = ExactProjection(
-                target, pool or found.pool.heaviest(2 + len(target.entries[0]) // 2)
-            )
-            found.run(1e-13, clock)
-    return found
+        if pool is None:
+            fast.run(1e-11, clock, patience=5, gain=0.05)
+        fast = FastProjection(target, whiten=False, pool=fast.pool)
+        fast.run(1e-11, clock, patience=50, gain=1e-3)
+    return fast
 
 # %% ../nbs/08d_nearest_cut.ipynb #3fa50771
 def meeting_fixed(problem: RepairProblem, guess: np.ndarray, clock: Clock) -> Pool:

@@ -18,19 +18,20 @@ def quadratic(points: np.ndarray, W: np.ndarray) -> np.ndarray:
 
 def nearest_sums(wanted: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """The nearest values that sums of `sizes` signs can take."""
-    return 2 * np.round((np.clip(wanted, -sizes, sizes) + sizes) / 2) - sizes
+    return 2 * np.rint(np.minimum(np.maximum(wanted + sizes, 0) / 2, sizes)) - sizes
 
 # %% ../nbs/03j_sign_minimum.ipynb #0f4fe700
 def descend(points: np.ndarray, W: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    t, coupling = np.array(points.T, order="C"), W - np.diag(np.diag(W))
+    t, coupling = np.array(points.T, order="C"), -W
+    np.fill_diagonal(coupling, 1e-200)  # On a tie, a sign stays as it is.
     for _ in range(8):
         before = t.copy()
         for s, size in enumerate(sizes):
             pull = coupling[s] @ t
             if size > 1 and W[s, s] > 0:
-                t[s] = nearest_sums(-pull / W[s, s], size)
+                t[s] = nearest_sums(pull / W[s, s], size)
             else:
-                np.copysign(size, -pull, out=t[s], where=pull != 0)
+                np.copysign(float(size), pull, out=t[s])
         if np.array_equal(t, before):
             break
     return t.T

@@ -26,6 +26,8 @@ class _Lagrangian:
         self.scale = problem.weights[self.free].max(initial=0) ** 2 or 1.0
         self.H = problem.weights**2 / self.scale * self.free
         self.H[np.diag_indices(len(self.P))] *= self.sizes / np.maximum(self.sizes - 1, 1)
+        self.indifferent = self.free & (self.H == 0)
+        self.H[self.indifferent] = 0.1
         self.Z, self.z, self.sigma = np.zeros_like(self.P), np.zeros(len(self.P)), 1.0
         self.move(self.P)
 
@@ -59,6 +61,10 @@ class _Lagrangian:
         """Take the new multipliers; returns by how much the constraints were off."""
         off = max(abs(self.next_Z - self.Z).max(), abs(self.next_z - self.z).max()) / self.sigma
         self.Z, self.z, self.sigma = self.next_Z, self.next_z, min(4 * self.sigma, self._most(off))
+        # An entry of no weight is only held near where it last was, so it moves when it must.
+        off = max(off, (self.H * abs(self.X - self.P))[self.indifferent].max(initial=0))
+        self.P = np.where(self.indifferent, self.X, self.P)
+        self.H[self.indifferent] = 0.1 / self.sigma
         self.move(self.X)
         return float(off)
 

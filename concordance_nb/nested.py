@@ -107,7 +107,7 @@ class NestedCopula(Copula):
         return np.exp(-joint[0]).reshape(x.shape[:-1])[()]
 
     def _draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        draws, step = np.empty((n, self.d)), 2**14
+        draws, step = np.empty((n, self.d), order="F"), 2**15
         for at in range(0, n, step):
             x = _minus_logs(self._generator, self._tree, min(step, n - at), rng)
             draws[at : at + step] = self._blocks._scattered(np.exp(np.negative(x, out=x), out=x).T)

@@ -94,7 +94,9 @@ def build(output: Path | None = None) -> int:
         write_static(source / "_static")
         settings = sphinx_settings(config["website"]["title"])
         (source / "conf.py").write_text("\n".join(f"{k} = {v!r}" for k, v in settings.items()))
-        status = build_main(["-W", "-q", "-d", f"{folder}/doctrees", str(source), str(site)])
+        status = build_main(
+            ["-W", "-q", "-j", "auto", "-d", f"{folder}/doctrees", str(source), str(site)]
+        )
         if status == 0:
             if (output / "searchindex.js").exists():
                 shutil.rmtree(output)

@@ -52,5 +52,5 @@ def write_page(source: Path, target: Path) -> None:
     notebook = read_nb(source)
     _PortableFilter()(notebook)
     cells = [_page_cell(cell) for cell in notebook.cells if cell.source.strip()]
-    metadata = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+    metadata = {"language_info": {"name": "python", "pygments_lexer": "python"}}
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), target)

@@ -1,0 +1,1 @@
+"""Benchmarks and the stress run. Each writes one page of the docs."""
