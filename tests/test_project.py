@@ -1,0 +1,165 @@
+import ast
+import configparser
+import importlib
+import json
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+import yaml
+from check_export import stale_modules
+
+import concordance_nb as cn
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOKS = sorted(ROOT.glob("nbs/*.ipynb")) + sorted(ROOT.glob("nbs/guides/*.ipynb"))
+
+
+def cells(path):
+    return json.loads(path.read_text("utf-8"))["cells"]
+
+
+def text(path):
+    return "\n".join("".join(cell["source"]) for cell in cells(path))
+
+
+def run(*command, cwd):
+    return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
+
+
+def test_the_versions_agree():
+    settings = configparser.ConfigParser()
+    settings.read(ROOT / "settings.ini")
+    assert settings["DEFAULT"]["version"] == cn.__version__
+
+
+def test_importing_loads_no_plotting_widgets_or_nbdev(tmp_path):
+    script = "import sys, concordance_nb as cn; cn.check([[1]], 'gini'); print(*sys.modules)"
+    loaded = set(run(sys.executable, "-c", script, cwd=tmp_path).split())
+    assert not loaded & {"matplotlib", "ipywidgets", "nbdev", "fastcore", "IPython", "dask"}
+
+
+def test_modules_import_only_from_earlier_notebooks():
+    earlier = set()
+    for notebook in NOTEBOOKS:
+        if found := re.search(r"#\| default_exp (\w+)", text(notebook)):
+            tree = ast.parse((ROOT / "concordance_nb" / f"{found[1]}.py").read_text("utf-8"))
+            used = {n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom) and n.level}
+            assert used <= earlier, notebook.name
+            earlier.add(found[1])
+
+
+def test_every_public_name_is_exported_and_in_the_reference():
+    names = set()
+    for path in ROOT.glob("concordance_nb/[a-z]*.py"):
+        prefix = f"{path.stem}." if path.stem in ("plots", "explorers") else ""
+        names |= {
+            prefix + name for name in importlib.import_module(f"concordance_nb.{path.stem}").__all__
+        }
+    documented = set(re.findall(r"show_doc\(cn\.([\w.]+)\)", text(ROOT / "nbs/guides/api.ipynb")))
+    assert names - {"main"} == documented
+    assert {name for name in documented if "." not in name} == set(cn.__all__)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebooks_are_stored_clean(notebook):
+    outputs = [output for cell in cells(notebook) for output in cell.get("outputs", [])]
+    assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
+    assert not any(cell.get("execution_count") for cell in cells(notebook))
+    assert "widget-view" not in json.dumps(outputs) and notebook.stat().st_size < 600_000
+
+
+def test_the_sidebar_lists_every_page_once():
+    home, *sections = yaml.safe_load((ROOT / "_quarto.yml").read_text())["website"]["sidebar"][
+        "contents"
+    ]
+    listed = [home, *(page for section in sections for page in section["contents"])]
+    assert sorted(ROOT / page for page in listed) == sorted(
+        [*NOTEBOOKS, *ROOT.glob("nbs/guides/*.md")]
+    )
+
+
+def test_the_index_covers_the_whole_paper():
+    counts = {
+        "Definition": 2,
+        "Proposition": 10,
+        "Theorem": 3,
+        "Corollary": 4,
+        "Algorithm": 2,
+        "Example": 10,
+        "Remark": 5,
+        "Figure": 3,
+    }
+    index = text(ROOT / "nbs/guides/results.ipynb")
+    assert all(
+        f"[{kind} {k + 1}](" in index for kind, count in counts.items() for k in range(count)
+    )
+
+
+def test_the_readme_runs(tmp_path):
+    code = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+    assert run(sys.executable, "-c", "\n".join(code), cwd=tmp_path).startswith("compatible")
+
+
+def test_the_demo_runs(tmp_path):
+    assert "achieved" in run(sys.executable, ROOT / "examples/demo.py", cwd=tmp_path)
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    ignored = shutil.ignore_patterns(".*", "build", "_site", "*.egg-info", "__pycache__")
+    return Path(shutil.copytree(ROOT, tmp_path / "checkout", ignore=ignored))
+
+
+def test_the_export_check_notices_edits_and_leftovers(checkout):
+    with (checkout / "concordance_nb/errors.py").open("a") as file:
+        file.write("edited = True\n")
+    (checkout / "concordance_nb/leftover.py").write_text("")
+    assert stale_modules(checkout) == ["errors.py", "leftover.py"]
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_runs_outside_the_checkout(route, checkout, tmp_path):
+    if route == "wheel":
+        run(sys.executable, "-m", "build", cwd=checkout)
+        source = next(checkout.glob("dist/*.whl"))
+    else:
+        run("git", "init", "-q", cwd=checkout)
+        run("git", "add", ".", cwd=checkout)
+        run(
+            "git",
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@example.org",
+            "-c",
+            "commit.gpgsign=false",
+            "commit",
+            "-qm",
+            "test",
+            cwd=checkout,
+        )
+        source = f"git+{checkout.as_uri()}"
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--target",
+        "target",
+        source,
+        cwd=tmp_path,
+    )
+    # Without the site module, the editable install is out of sight but its dependencies are not.
+    script = f"""
+import sys; sys.path += ['target', {sysconfig.get_path("purelib")!r}]
+from concordance_nb import cli
+assert 'target' in cli.__file__
+cli.main(['sample', 'checkout/examples/insurer.csv', '--measure', 'spearman', '-n', '3'])"""
+    assert len(run(sys.executable, "-S", "-c", script, cwd=tmp_path).splitlines()) == 4
+    assert (tmp_path / "target/bin/concordance").exists()
