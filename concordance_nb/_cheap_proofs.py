@@ -45,14 +45,16 @@ def _best_odd(b: np.ndarray, variances: np.ndarray, tol: float) -> OddSum | None
     return _odd_sum(b[np.lexsort([-margin, size, margin <= 0])[0]])
 
 
-def _grown(P: np.ndarray, tol: float) -> OddSum | None:
+def _grown(P: np.ndarray, tol: float, clock: Clock) -> OddSum | None:
     i, j = np.triu_indices(len(P), 1)
-    pairs = np.argsort(-abs(P[i, j]), kind="stable")[: 120 + len(P)]
+    pairs = np.argsort(-abs(P[i, j]), kind="stable")[: 120 + min(len(P), 100)]
     i, j, rows = i[pairs], j[pairs], np.arange(len(pairs))
     b = np.zeros((len(pairs), len(P)))
     b[rows, i], b[rows, j] = 1, np.where(P[i, j] > 0, -1, 1)
     pull = b @ P
     for count in range(3, min(len(P) + 5, 200)):
+        if count % 10 == 0:
+            clock.tick("odd sums")
         step = np.where(pull > 0, -1, 1)
         k = np.where(step * b < 0, -1, abs(pull)).argmax(axis=1)  # Never undo a step.
         b[rows, k] += step[rows, k]
@@ -61,11 +63,11 @@ def _grown(P: np.ndarray, tol: float) -> OddSum | None:
             return proof
     return None
 
-# %% ../nbs/03l_cheap_proofs.ipynb #f6056566
-def odd_sum_proof(P: np.ndarray, tol: float) -> OddSum | None:
+# %% ../nbs/03l_cheap_proofs.ipynb #38d526f1
+def odd_sum_proof(P: np.ndarray, tol: float, clock: Clock) -> OddSum | None:
     if len(P) < 3:
         return None
-    if proof := _grown(P, tol):
+    if proof := _grown(P, tol, clock):
         return proof
     vectors = linalg.eigh(P, subset_by_index=[0, min(len(P), 8) - 1])[1].T
     vectors /= abs(vectors).max(axis=1, keepdims=True)

@@ -33,7 +33,7 @@ def _first_row(sheet: Sheet, header: bool | None, notices: list[str]) -> tuple[i
     counts, numbers = ((sheet.kinds != BLANK).sum(axis=1), sheet.kinds == NUMBER)
     numeric = _numeric_columns(sheet.kinds[numbers.any(axis=1)])
     usual = np.median(counts[numbers.any(axis=1)])
-    wordy = (sheet.kinds[:, numeric] == TEXT).sum(axis=1) >= numbers[:, numeric].sum(axis=1).clip(1)
+    wordy = (sheet.kinds[:, numeric] == TEXT).sum(axis=1) > numbers[:, numeric].sum(axis=1)
     top = int(np.r_[(counts >= usual - 1) & (counts >= min(usual, 2)), True].argmax())
     while top + 1 < len(counts) and wordy[top] and wordy[top + 1]:
         if counts[top] == counts[top + 1] and sheet.grid.delimiter != " ":
@@ -46,7 +46,8 @@ def _first_row(sheet: Sheet, header: bool | None, notices: list[str]) -> tuple[i
     ):
         top = 0
     if header is None:
-        header = bool((sheet.kinds[top, numeric] == TEXT).any() or not numbers[top].any())
+        text = sheet.kinds[top] == TEXT
+        header = bool(text[numeric].any() or text.any() and not numbers[top].any())
         if not header:
             header = _looks_like_names(sheet.values[top], sheet.values[top + 1 :])
             role = "the header" if header else "data, and the columns were numbered"

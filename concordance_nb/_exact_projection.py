@@ -83,7 +83,10 @@ class ExactProjection:
         best, stalled, idle = np.inf, 0, 0
         while idle < 3 and stalled < 60:
             F = rows.of(points)
-            step = _step(F, residual, x, clock)
+            try:
+                step = _step(F, residual, x, clock)
+            except (np.linalg.LinAlgError, RuntimeError):  # nnls reports its iteration limit so.
+                break
             x, residual = x + step, residual - step @ F
             points, x = points[x > 0], x[x > 0]
             self.pool, (self.W, level) = Pool(points, x / x.sum()), rows.pricing(residual)

@@ -25,7 +25,7 @@ def nearby_gaussian(values: np.ndarray, sizes: np.ndarray, clock: Clock) -> np.n
 def largest_share(values: np.ndarray, part: np.ndarray, sizes: np.ndarray) -> float:
     """The largest w ≤ 1 that leaves values - w · part positive semi-definite."""
     eigenvalues, vectors = np.linalg.eigh(compressed(values, sizes))
-    whiten = vectors / np.sqrt(eigenvalues.clip(1e-13 * eigenvalues[-1]))
+    whiten = vectors / np.sqrt(eigenvalues.clip(1e-13 * max(eigenvalues[-1], 1)))
     between = np.linalg.eigvalsh(whiten.T @ compressed(part, sizes) @ whiten)[-1]
     within = (1 - np.diag(part)) / (1 - np.diag(values)).clip(1e-13)
     return float(1 / max(between, *within[sizes > 1], 1))

@@ -8,7 +8,7 @@ __all__ = ['DEPTHS', 'MOST_ATOMS', 'SAME', 'tail_probability', 'Half', 'half_rul
 # %% ../nbs/02b_distributions.ipynb #c5ee9ae0
 import warnings
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -75,6 +75,21 @@ def _discrete_half(values: np.ndarray, probabilities: np.ndarray) -> Half:
     breaks = np.r_[0, -np.log(2 * outside[: count - 1][::-1]), DEPTHS[-1]]
     return Half(PPoly(values[None, :count][:, ::-1], breaks))
 
+# %% ../nbs/02b_distributions.ipynb #09b46941
+def _inverted(quantile: Callable, probability: Any) -> np.ndarray:
+    try:
+        return quantile(probability)
+    except TypeError:  # scipy 1.17 fails in a far tail that has no formula, unless told how.
+        return quantile(probability, method="inversion")
+
+
+def _dependable(quantile: Callable) -> Callable:
+    return (
+        partial(_inverted, quantile)
+        if getattr(quantile, "__name__", "") in ("icdf", "iccdf")
+        else quantile
+    )
+
 # %% ../nbs/02b_distributions.ipynb #019b034c
 def quantile_functions(G: Any, name: str = "G") -> tuple[Callable, Callable]:
     """The lower and upper quantile functions of a univariate scipy distribution."""
@@ -86,7 +101,7 @@ def quantile_functions(G: Any, name: str = "G") -> tuple[Callable, Callable]:
                 raise InputError(f"{name} needs its parameters, as in stats.t(5)") from error
             if np.ndim(median) or not np.isfinite(median):
                 raise InputError(f"{name} must be one distribution with valid parameters")
-            return getattr(G, lower), getattr(G, upper)
+            return _dependable(getattr(G, lower)), _dependable(getattr(G, upper))
     raise InputError(f"{name} must be a scipy distribution, not {G!r}")
 
 # %% ../nbs/02b_distributions.ipynb #c6b16305

@@ -60,7 +60,11 @@ def _layouts(sheet: Sheet) -> Iterator[_Layout]:
             if headed == (header is not None) and passable.all() and (d > 1 or len(filled) < 3):
                 yield _Layout(top, left, d, header)
 
-# %% ../nbs/09e_matrix_layouts.ipynb #2f0fffaf
+# %% ../nbs/09e_matrix_layouts.ipynb #3faaa2c8
+class _NotSquare(InputError):
+    """The fault of a layout that does not fit, which says less than any other."""
+
+
 def _body(sheet: Sheet, layout: _Layout) -> np.ndarray:
     d, at = (
         layout.d,
@@ -74,6 +78,8 @@ def _body(sheet: Sheet, layout: _Layout) -> np.ndarray:
     for gap in (0, 1) if sheet.grid.delimiter == " " else (0,):
         if np.array_equal(filled, np.tri(d, k=-gap, dtype=bool)[::-1]):
             return np.array([np.roll(row, i + gap) for i, row in enumerate(values)])
+    if layout.header is None and not filled[:, -1].any() and np.triu(filled).any():
+        raise _NotSquare(f"the matrix is not square: it has {d} rows, and fewer columns")
     if sheet.grid.delimiter == " " and not filled.all() and np.triu(filled, 1).any():
         line = sheet.grid.lines[layout.top + filled.all(axis=1).argmin()]
         raise InputError(f"line {line} has fewer than {d} values; write NA for a blank cell")
@@ -85,7 +91,7 @@ def _labels(
 ) -> pd.Index | None:
     values = np.array([sheet.values[cell] for cell in cells])
     if not confirmed and ((abs(values) < 1) & (values != 0)).any():
-        raise InputError(f"the {what} look like values, and the matrix is not square")
+        raise _NotSquare("the matrix is not square, even if its first row or column holds labels")
     return (
         checked_labels([sheet.label(*cell) for cell in cells], len(cells), f"the {what}")
         if cells
@@ -97,14 +103,21 @@ def _read(sheet: Sheet, layout: _Layout) -> pd.DataFrame:
     values, top, span = _body(sheet, layout), layout.top, range(layout.d)
     above = [] if layout.header is None else [(top - 1, layout.header + k) for k in span]
     beside = [(top + k, 0) for k in span] if layout.left else []
-    confirmed = bool(above and beside and (values == 1).any())
+    same = {sheet.cells[cell] for cell in above} == {sheet.cells[cell] for cell in beside}
+    confirmed = same and bool((values == 1).any())
     columns = _labels(sheet, above, "column labels", confirmed)
     rows = _labels(sheet, beside, "row labels", confirmed)
     if rows is not None and columns is not None:
         numbered = list(rows) in ([str(k) for k in span], [str(k + 1) for k in span])
         if numbered and not rows.isin(columns).any():
             rows = columns
-        values = values[:, positions(rows, columns, "rows and columns")]
+        folded = [labels.str.casefold() for labels in (rows, columns)]
+        plain = (
+            rows.isin(columns).all()
+            or not folded[0].isin(folded[1]).all()
+            or folded[0].has_duplicates
+        )
+        values = values[:, positions(*((rows, columns) if plain else folded), "rows and columns")]
     labels = columns if rows is None else rows
     if np.isnan(values).all() and not (above and beside):
         raise InputError("it holds no numbers")
@@ -140,6 +153,9 @@ def matrix_on(sheet: Sheet) -> pd.DataFrame:
     height, width = sheet.cells.shape
     if min(height, width) > LARGEST_D + 50:
         raise InputError(f"a matrix may have at most {LARGEST_D:,} rows; use a BlockMatrix")
+    text = sheet.kinds[-2:] == TEXT
+    if width > 2 and text[:, -1].all() and not text[:, :-1].any():
+        sheet.move_last_column_first()
     if (triangle := _bare_triangle(sheet)) is not None:
         return triangle
     layouts = [at for at in _layouts(sheet) if at.d <= LARGEST_D]
@@ -153,7 +169,7 @@ def matrix_on(sheet: Sheet) -> pd.DataFrame:
         except InputError as error:
             faults.append(error)
     if faults:
-        raise faults[0]
+        raise min(faults, key=lambda fault: isinstance(fault, _NotSquare))
     raise InputError(
         f"the matrix is not square: counting any labels, it has {height} rows and {width} columns"
     )

@@ -35,7 +35,8 @@ class PositivePart:
 
     def derivative(self, D: np.ndarray) -> np.ndarray:
         half = self._few @ (self._shares * (self._few.T @ D @ self.vectors) @ self.vectors.T)
-        return D - half - half.T if self._flipped else half + half.T
+        whole = half + half.T  # Exactly symmetric: conjugate gradients amplify any skew part.
+        return D - whole if self._flipped else whole
 
     def diagonal_derivative(self, h: np.ndarray) -> np.ndarray:
         inner = self._shares * (self._few.T * h @ self.vectors)
@@ -45,7 +46,7 @@ class PositivePart:
     def sensitivity(self) -> np.ndarray:
         """Roughly how each entry responds to a change of itself; a preconditioner."""
         half = self._few**2 @ self._shares @ self.vectors.T**2
-        return (1 - half - half.T if self._flipped else half + half.T).clip(0)
+        return (1 - (half + half.T) if self._flipped else half + half.T).clip(0)
 
 # %% ../nbs/06c_nearest_correlation.ipynb #65883134
 def newton_step(

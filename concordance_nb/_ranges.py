@@ -51,8 +51,8 @@ def _completions(P: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     X0 = X0 - np.tensordot((X0 @ null).ravel() @ U[:, :rank] / sizes[:rank] @ rows[:rank], E, 1)
     return X0, np.tensordot(rows[rank:], E, 1), linalg.null_space(null.T)
 
-# %% ../nbs/08g_ranges.ipynb #6c9f3a04
-def psd_end(P: np.ndarray, sign: int) -> End:
+# %% ../nbs/08g_ranges.ipynb #95523bef
+def psd_end(P: np.ndarray, sign: int, clock: Clock) -> End:
     X0, E, basis = _completions(P)
     gain = sign * E[:, 0, 1]
     if not len(E):
@@ -60,6 +60,8 @@ def psd_end(P: np.ndarray, sign: int) -> End:
     inside, G = basis.T @ X0 @ basis, (basis.T @ E @ basis).reshape(len(E), -1)
     best = End(1.0)
     for tol in (1e-10, 1e-8, 1e-6):
+        if not clock.allows("the range of an entry"):
+            break
         try:
             solution = cvxopt.solvers.sdp(
                 cvxopt.matrix(-gain),

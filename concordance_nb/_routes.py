@@ -60,7 +60,7 @@ def triangles(question: Question) -> Inequality | None:
 
 def odd_sums(question: Question) -> Inequality | None:
     dense, groups = question.members(5 if question.compact else max(5, 200 // len(question.sizes)))
-    proof = odd_sum_proof(dense, question.tol)
+    proof = odd_sum_proof(dense, question.tol, question.clock)
     return proof and proof.among(groups)
 
 # %% ../nbs/06f_routes.ipynb #80ce0470
@@ -94,7 +94,7 @@ def _mostly_gaussian(question: Question) -> Copula | None:
     largest = min(largest_share(values, part, sizes), 1 - 1e-7)
     for share in (largest, 0.9 * largest) if largest > 1e-3 else ():
         rest = question.about(((values - share * part) / (1 - share)).clip(-1, 1)).semidefinite
-        if sphere := _spherical(question, rest, question.tol / 2):
+        if sphere := _spherical(question, rest, min(question.tol / 2 / (1 - share), 0.01)):
             return MixtureCopula([gaussian, sphere], [share, 1 - share])
     return None
 

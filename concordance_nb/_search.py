@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['QUIET_SECONDS', 'progress_bar', 'OutOfTime', 'Clock', 'searching']
 
-# %% ../nbs/01c_searches.ipynb #a32e3dac
+# %% ../nbs/01c_searches.ipynb #2721dad3
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -83,12 +84,20 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+_LOCK = threading.Lock()
+_LIMITS: list[Any] = []
+
+
 @contextmanager
 def searching(time_limit: float) -> Iterator[Clock]:
     """A running clock, cleaned up however the search ends."""
     clock = Clock(time_limit)
+    with _LOCK:
+        _LIMITS.append(_thread_pools().limit(limits=1, user_api="blas"))
     try:
-        with _thread_pools().limit(limits=1, user_api="blas"):
-            yield clock
+        yield clock
     finally:
+        # The setting is global, so searches in several threads undo it in the reverse order.
+        with _LOCK:
+            _LIMITS.pop().restore_original_limits()
         clock.close()

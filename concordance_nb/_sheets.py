@@ -59,6 +59,10 @@ class Sheet:
             kinds[k] = BLANK if not texts[k] else ABSENT if texts[k].lower() in MISSING else TEXT
         self.values, self.kinds, self.ambiguous = values[codes], kinds[codes], unsure[codes]
 
+    def move_last_column_first(self) -> None:
+        for name in ("cells", "values", "kinds", "ambiguous", "columns"):
+            setattr(self, name, np.roll(getattr(self, name), 1, axis=-1))
+
     def label(self, i: int, j: int) -> str:
         text = self.cells[i, j] if self.grid.delimiter is None else unguarded(self.cells[i, j])
         return unicodedata.normalize("NFC", text)

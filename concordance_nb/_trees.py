@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
 
 from ._matrices import checked_labels, listed
 from .blocks import BlockMatrix
@@ -112,15 +111,30 @@ def parse_tree(root: Any) -> Tree:
     blocks = BlockMatrix._of(groups, np.zeros((len(used), len(used))), labels=labels)
     return Tree(np.array(parents), np.array(values, float), used, blocks)
 
-# %% ../nbs/04g_trees.ipynb #3541fc44
-def _split(table: np.ndarray, atol: float) -> tuple[float, np.ndarray] | None:
-    candidates = np.unique(table[0, 1:])
-    for row in table[1:20]:
-        candidates = candidates[(abs(row - candidates[:, None]) <= atol).any(axis=1)]
+# %% ../nbs/04g_trees.ipynb #aa0259f0
+def _branches(table: np.ndarray, groups: np.ndarray, value: float, atol: float) -> list[np.ndarray]:
+    """The connected parts. Links are read only as needed, which keeps deep trees quick."""
+    parts = []
+    while len(groups):
+        part, groups, visited = [groups[0]], groups[1:], 0
+        while visited < len(part) and len(groups):
+            linked = abs(table[part[visited], groups] - value) > atol
+            part += groups[linked].tolist()
+            groups, visited = groups[~linked], visited + 1
+        parts.append(np.sort(part))
+    return parts
+
+
+def _split(
+    table: np.ndarray, groups: np.ndarray, atol: float
+) -> tuple[float, list[np.ndarray]] | None:
+    candidates = np.unique(table[groups[0], groups[1:]])
+    for group in groups[1 :: 1 + len(groups) // 10]:
+        row = np.r_[np.sort(table[group, groups]), np.inf]
+        candidates = candidates[row[np.searchsorted(row, candidates - atol)] <= candidates + atol]
     for value in candidates:
-        count, part = connected_components(abs(table - value) > atol, directed=False)
-        if count > 1:
-            return value, part
+        if len(parts := _branches(table, groups, value, atol)) > 1:
+            return value, parts
     return None
 
 # %% ../nbs/04g_trees.ipynb #596b2275
@@ -136,9 +150,9 @@ def recover_tree(blocks: BlockMatrix, atol: float = 1e-12) -> Tree:
             homes[s], value = len(values) if own else parent, table[s, s]
             if not own:
                 continue
-        elif found := _split(table[np.ix_(groups, groups)], atol):
-            value, part = found
-            stack += [(groups[part == k], len(values)) for k in range(part.max(), -1, -1)]
+        elif found := _split(table, groups, atol):
+            value, parts = found
+            stack += [(part, len(values)) for part in reversed(parts)]
         else:
             members = np.flatnonzero(np.isin(blocks.groups, groups))
             names = listed(members if blocks.labels is None else blocks.labels[members])

@@ -118,12 +118,14 @@ def _given_only(P: np.ndarray) -> RepairProblem:
     fixed = ~np.isnan(P) & ~np.eye(len(P), dtype=bool)
     return RepairProblem(np.nan_to_num(P), np.ones(len(P), int), np.ones_like(P), fixed)
 
-# %% ../nbs/08h_missing_entries.ipynb #e39f214e
-def _psd_ends(P: np.ndarray, i: int, j: int) -> tuple[list[End], bool]:
+# %% ../nbs/08h_missing_entries.ipynb #a9e93682
+def _psd_ends(P: np.ndarray, i: int, j: int, clock: Clock) -> tuple[list[End], bool]:
     order = _relevant(P, i, j, np.inf)
     blanks = np.tril(np.isnan(P[np.ix_(order, order)])).sum(axis=1).cumsum()
     kept = order[(blanks <= 600) & (blanks * np.arange(len(order)) ** 2 <= 4e6)]
-    return [psd_end(P[np.ix_(kept, kept)], sign) for sign in (-1, 1)], len(kept) == len(order)
+    return [psd_end(P[np.ix_(kept, kept)], sign, clock) for sign in (-1, 1)], len(kept) == len(
+        order
+    )
 
 
 def _cut_ends(P: np.ndarray, i: int, j: int, clock: Clock) -> tuple[list[End], bool]:
@@ -165,14 +167,16 @@ def _position(key: Any, labels: pd.Index | None, d: int) -> int:
 def _ends(P: np.ndarray, i: int, j: int, measure: Measure, clock: Clock) -> tuple[list[End], bool]:
     found = weighted_correlation(_given_only(P), clock)
     if not measure._signs_only:
-        ends, whole = _psd_ends(P, i, j)
+        ends, whole = _psd_ends(P, i, j, clock)
         return ends, whole and found.converged
     consistent = len(P) <= 40 and _given_only(P).keeps_fixed(
         meeting_fixed(_given_only(P), found.values, clock).values(np.ones(len(P), int))
     )
     ends, whole = _cut_ends(P, i, j, clock)
     if not whole:
-        ends = [min(pair, key=lambda end: end.limit) for pair in zip(ends, _psd_ends(P, i, j)[0])]
+        ends = [
+            min(pair, key=lambda end: end.limit) for pair in zip(ends, _psd_ends(P, i, j, clock)[0])
+        ]
     return ends, whole and consistent
 
 # %% ../nbs/08h_missing_entries.ipynb #c1884948

@@ -1,14 +1,16 @@
 import itertools
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import cvxopt
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import linalg, stats
+from scipy import linalg, optimize, stats
 from support import NAMED, RISKS, assert_attains, triple
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import concordance_nb as cn
 from benchmarks import cases, oracles, stress
@@ -213,3 +215,29 @@ def test_the_stress_oracles_can_fail():
     P = cases.equal_entries(3, -0.4)
     assert oracles.model_error(cn.attain(np.eye(3), "kendall"), P, "kendall") == pytest.approx(0.4)
     assert not oracles.certificate_holds(cn.check(P, "kendall").certificate, P, "spearman")
+
+
+def test_searches_in_several_threads_restore_the_thread_pools():
+    matrices = [cases.sign_sample(d, 60, np.random.default_rng(d)) for d in range(8, 20)]
+    with threadpool_limits(2), ThreadPoolExecutor(4) as pool:
+        before = threadpool_info()
+        assert all(pool.map(lambda P: cn.check(P, "kendall"), matrices))
+        assert threadpool_info() == before
+
+
+def test_cvxopts_global_options_are_neither_read_nor_changed(monkeypatch, capfd):
+    options = {"maxiters": 1, "show_progress": True}
+    monkeypatch.setattr(cvxopt.solvers, "options", dict(options))
+    monkeypatch.setattr(cvxopt.coneprog, "options", cvxopt.solvers.options)
+    assert cn.check(TWELVE @ TWELVE.T, "spearman").status == "incompatible"
+    assert cn.bounds(triple(0.25, 0.8, np.nan), "spearman", 1, 2).exact
+    assert cvxopt.solvers.options == options and capfd.readouterr().out == ""
+
+
+def test_a_solver_that_gives_up_leaves_the_verdict_undecided(monkeypatch):
+    def give_up(*arguments, **options):
+        raise RuntimeError("Maximum number of iterations reached.")
+
+    monkeypatch.setattr(optimize, "nnls", give_up)
+    P = cases.sign_sample(9, 12, np.random.default_rng(0))
+    assert cn.check(P, "kendall").status == "undecided"

@@ -60,6 +60,8 @@ LABELLED = {
     "title over spaces": "The matrix of all risks\n" + CLEAN.replace(",", "   "),
     "row numbers": ",a,b,c\n1,1,0.5,-0.25\n2,0.5,1,0.125\n3,-0.25,0.125,1",
     "shuffled columns": ",c,a,b\na,-0.25,1,0.5\nb,0.125,0.5,1\nc,1,-0.25,0.125",
+    "capitals on top": CLEAN.replace("a,b,c", "A,B,C"),
+    "labels on the right": "a,b,c,\n1,0.5,-0.25,a\n0.5,1,0.125,b\n-0.25,0.125,1,c",
     "lower": ",a,b,c\na,1\nb,0.5,1\nc,-0.25,0.125,1",
     "upper": ",a,b,c\na,1,0.5,-0.25\nb,,1,0.125\nc,,,1",
     "strictly lower": ",a,b,c\na,,,\nb,0.5,,\nc,-0.25,0.125,",

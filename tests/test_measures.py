@@ -20,6 +20,7 @@ INDUCING = {
     "discrete laplace": stats.dlaplace(0.8),
     "three atoms": stats.rv_discrete(values=([-2.5, 0, 2.5], [0.2, 0.6, 0.2])),
     "gap": GAP,
+    "new triangle": stats.make_distribution(stats.triang)(c=0.5),
     "new normal": stats.Normal(mu=1, sigma=2),
     "new mixture": stats.Mixture([stats.Normal(mu=-2), stats.Normal(mu=2)]),
 }

@@ -62,6 +62,7 @@ def test_weighted_psd_repair_meets_its_bound(seed):
 def test_every_repair_has_its_model_its_floor_and_its_fixed_entry(measure, method):
     P, fixed = cases.uniform_entries(5, np.random.default_rng(1)), np.zeros((5, 5), bool)
     P[3, 4] = P[4, 3] = 2.5
+    P[0, 1] = P[1, 0] = 0.6
     fixed[0, 1] = True
     df = 5 if method == "t" else None
     repair = cn.nearest(P, measure, fixed=fixed, method=method, df=df, min_eigenvalue=0.02)
