@@ -38,6 +38,14 @@ def _refuted(d: int) -> Callable[[], Any]:
     return lambda: cn.check(P, "kendall")
 
 
+def _scattered(d: int) -> Callable[[], Any]:
+    rng = np.random.default_rng(0)
+    values = rng.uniform(0.15, 0.25, (27, 27))
+    table = np.where(np.eye(27), 0.6, values + values.T)
+    P = cn.BlockMatrix.from_groups(rng.permutation(d) % 27, table).to_dense()
+    return lambda: cn.check(P, "spearman")
+
+
 def _repair(d: int) -> Callable[[], Any]:
     P = cases.uniform_entries(d, np.random.default_rng(0))
     return lambda: cn.nearest(P, "van_der_waerden")
@@ -70,6 +78,7 @@ JOBS: list[tuple[str, Callable[[int], Callable[[], Any]], int, str]] = [
         "d",
     ),
     ("blocks: nested Clayton", partial(_blocks, _proper, "kendall", "clayton"), 100_000, "d"),
+    ("dense `check`, 27 scattered groups", _scattered, 325, "d²"),
     ("dense `check`, compatible", _dense, 100, "d³"),
     ("dense `check`, incompatible", _refuted, 100, "d³"),
     ("`nearest`", _repair, 100, "d³"),

@@ -15,6 +15,7 @@ from concordance_nb._cut_proofs import (
     rounded_proof,
     simplified,
 )
+from ._exact_projection import LARGE_GROUP
 from ._factors import twins
 from ._fast_projection import FastProjection
 from ._inequalities import Enumerated
@@ -38,7 +39,7 @@ def _among_suspects(target: Target, W: np.ndarray, tol: float, clock: Clock) -> 
 # %% ../nbs/03q_cut_decision.ipynb #cd757ebb
 def _search(target: Target, tol: float, clock: Clock) -> Pool | Enumerated | None:
     size, start = len(target.sizes), None
-    if size > 12:
+    if size > (6 if target.sizes.max() > LARGE_GROUP else 12):
         fast = FastProjection(target, whiten=True)
         if fast.run(
             tol / 100,

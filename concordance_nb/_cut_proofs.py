@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._exact_projection import ExactProjection
+from ._exact_projection import LARGE_GROUP, ExactProjection
 from ._inequalities import Enumerated
 from ._pools import Pool, Target
 from ._search import Clock, OutOfTime
@@ -25,7 +25,10 @@ def project(
     target = Target(values, sizes, np.ones_like(values))
     count = 2 + 2 * len(target.entries[0]) // 3
     pool = start.heaviest(count) if start else target.first_pool(count, np.random.default_rng(0))
-    return ExactProjection(target, pool).run(tol / 1000, clock)
+    # With large groups the boundary is nearly curved, and the last digits come slowly.
+    return ExactProjection(target, pool).run(
+        tol / (2 if sizes.max() > LARGE_GROUP else 1000), clock
+    )
 
 # %% ../nbs/03p_cut_proofs.ipynb #11afa089
 def rounded_proof(found: ExactProjection, margin: float, clock: Clock) -> Enumerated | None:

@@ -27,47 +27,48 @@ def _looks_like_names(first: np.ndarray, rest: np.ndarray) -> bool:
     distinct = len(set(first)) == len(first) > 1 and (first % 1 == 0).all()
     return bool(distinct and len(rest) and ((rest % 1 > 0).mean(axis=0) > 0.9).all())
 
+# %% ../nbs/09f_data_layouts.ipynb #b830967d
+def _after_titles(sheet: Sheet, numeric: np.ndarray) -> int:
+    """The first row of the table: about as full as the rest, and not a line of words above it."""
+    numbers, text = sheet.kinds == NUMBER, sheet.kinds == TEXT
+    counts = (sheet.kinds != BLANK).sum(axis=1)
+    usual = np.median(counts[numbers.any(axis=1)])
+    wordy = text[:, numeric].sum(axis=1) > numbers[:, numeric].sum(axis=1)
+    full = counts >= max(usual - 1, min(usual, 2))
+    top = int((full | numbers.any(axis=1) & ~text.any(axis=1)).argmax())
+    while top + 1 < len(counts) and wordy[top] and wordy[top + 1]:
+        if counts[top] == counts[top + 1] and sheet.grid.delimiter != " ":
+            lines = listed(sheet.grid.lines[top : top + 2])
+            raise InputError(f"lines {lines} both look like a header")
+        top += 1
+    return top
+
 # %% ../nbs/09f_data_layouts.ipynb #3ab52cbd
 def _first_row(sheet: Sheet, header: bool | None, notices: list[str]) -> tuple[int, bool]:
     """The first row of data, and whether the row above it is the header."""
-    counts, numbers = ((sheet.kinds != BLANK).sum(axis=1), sheet.kinds == NUMBER)
-    numeric = _numeric_columns(sheet.kinds[numbers.any(axis=1)])
-    usual = np.median(counts[numbers.any(axis=1)])
-    wordy = (sheet.kinds[:, numeric] == TEXT).sum(axis=1) > numbers[:, numeric].sum(axis=1)
-    top = int(np.r_[(counts >= usual - 1) & (counts >= min(usual, 2)), True].argmax())
-    while top + 1 < len(counts) and wordy[top] and wordy[top + 1]:
-        if counts[top] == counts[top + 1] and sheet.grid.delimiter != " ":
-            raise InputError(
-                f"lines {listed(sheet.grid.lines[top : top + 2])} both look like a header"
-            )
-        top += 1
-    if numbers[:top].any(axis=1)[(sheet.kinds[:top] != TEXT).all(axis=1)].any() or top == len(
-        counts
-    ):
-        top = 0
+    numeric = _numeric_columns(sheet.kinds[(sheet.kinds == NUMBER).any(axis=1)])
+    top = _after_titles(sheet, numeric)
+    if top:
+        notices.append(f"set aside as titles: line {listed(sheet.grid.lines[:top])}")
     if header is None:
         text = sheet.kinds[top] == TEXT
-        header = bool(text[numeric].any() or text.any() and not numbers[top].any())
+        header = bool(text[numeric].any() or text.any() and NUMBER not in sheet.kinds[top])
         if not header:
             header = _looks_like_names(sheet.values[top], sheet.values[top + 1 :])
             role = "the header" if header else "data, and the columns were numbered"
             notices.append(f"line {sheet.grid.lines[top]} holds numbers and was taken as {role}")
     return top + header, header
 
-# %% ../nbs/09f_data_layouts.ipynb #d9b3a83e
+# %% ../nbs/09f_data_layouts.ipynb #6c3eda98
+_TOTAL = re.compile(r"(?i)(grand )?(total|sum|summe|mean|average)s?:?")
+
+
 def _last_row(sheet: Sheet, top: int, notices: list[str]) -> int:
     end, numeric = len(sheet.cells), _numeric_columns(sheet.kinds[top:])
     while end > top:
         kinds, start = sheet.kinds[end - 1], sheet.cells[end - 1, 0]
-        note = (
-            (kinds == TEXT).any() and not (kinds == NUMBER).any() and ABSENT not in kinds[numeric]
-        )
-        dated = kinds[0] == TEXT and start[:1].isdigit()
-        if not (
-            note
-            and not dated
-            or re.fullmatch(r"(?i)(grand )?(total|sum|summe|mean|average)s?:?", start)
-        ):
+        words_only = TEXT in kinds and NUMBER not in kinds and ABSENT not in kinds[numeric]
+        if not (words_only and not start[:1].isdigit() or _TOTAL.fullmatch(start)):
             break
         end -= 1
     if end < len(sheet.cells):
@@ -77,12 +78,10 @@ def _last_row(sheet: Sheet, top: int, notices: list[str]) -> int:
 # %% ../nbs/09f_data_layouts.ipynb #b6427455
 def _names(sheet: Sheet, top: int, end: int, used: np.ndarray) -> list[str]:
     names = [sheet.label(top - 1, j) for j in range(sheet.cells.shape[1])]
-    last = np.flatnonzero(used)[-1]
-    if (
-        not any(names[last:])
-        and all(names[:last])
-        and (sheet.kinds[top:end, last] != BLANK).mean() > 0.5
-    ):
+    last, first = np.flatnonzero(used)[-1], sheet.values[top:end, 0]
+    one_short = all(names[:last]) and not any(names[last:])
+    row_names = np.isnan(first).all() or (first % 1 == 0).all() and (np.diff(first) > 0).all()
+    if one_short and row_names and (sheet.kinds[top:end, last] != BLANK).mean() > 0.5:
         names = ["", *names[:-1]]
     for j in np.flatnonzero(used[1:]) + 1:
         if not names[j] and _numeric_columns(sheet.kinds[top:end, [j]])[0]:
@@ -119,9 +118,7 @@ def data_on(sheet: Sheet, header: bool | None) -> tuple[pd.DataFrame, list[str]]
     names: list = _names(sheet, top, end, used) if headed else list(range(len(used)))
     named = np.array([str(name).lower() not in ("", "date") for name in names])
     kept = np.flatnonzero(named & (numeric | (kinds != TEXT).all(axis=0) & (used | headed)))
-    if aside := [
-        names[j] if names[j] != "" else "(unnamed)" for j in np.flatnonzero(used) if j not in kept
-    ]:
+    if aside := [names[j] for j in np.setdiff1d(np.flatnonzero(used), kept)]:
         notices.append(f"set aside as dates, text or row names: column {listed(map(repr, aside))}")
     if not numeric[kept].any():
         raise InputError("it has no named column of numbers")

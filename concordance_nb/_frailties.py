@@ -59,7 +59,7 @@ def _envelope(log_v: np.ndarray, alpha: float) -> list[np.ndarray]:
     above = np.minimum(np.log1p(first), alpha / beta * second)
     return [log_v, v, *_tangent(v, alpha, -below), *_tangent(v, alpha, above)]
 
-# %% ../nbs/04i_frailties.ipynb #283a8e4c
+# %% ../nbs/04i_frailties.ipynb #5e9a627f
 def _try_large(
     envelope: list[np.ndarray], alpha: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -72,10 +72,8 @@ def _try_large(
 
     # Invert the envelope's distribution function; at most one of the two tails is not zero.
     area = rng.random(n) * (high - low + right - left)
-    below, above = (
-        -np.log(np.minimum(area / -left, 1)),
-        -np.log(np.minimum((high - low + right - left - area) / right, 1)),
-    )
+    below = -np.log(np.minimum(area / -left, 1))
+    above = -np.log(np.minimum((high - low + right - left - area) / right, 1))
     w = np.clip(low + left + area, low, high) + left * below + right * above
 
     log_b, log_power = _log_zolotarev(angle, alpha), -beta / alpha * np.log1p(w)

@@ -36,7 +36,10 @@ class Grid:
 
 
 def _grid(
-    numbered: Iterable[tuple[int, list[str]]], delimiter: str | None, sheet: str | None = None
+    numbered: Iterable[tuple[int, list[str]]],
+    widest: int,
+    delimiter: str | None,
+    sheet: str | None = None,
 ) -> Grid:
     rows, lines, width, written = [], [], 0, []
     for line, row in numbered:
@@ -48,6 +51,8 @@ def _grid(
             rows.append(row)
             lines.append(line)
             width = max(width, len(row))
+        if width > widest + 50:  # Labels and empty columns need a little room.
+            raise InputError(f"it has more than the limit of {widest:,} columns")
         if len(rows) * width > MOST_CELLS or line > MOST_CELLS:
             raise InputError(f"it has more than the limit of {MOST_CELLS:,} cells")
     square = len(set(written)) == 1 and written[0] == len(written)
@@ -114,15 +119,19 @@ def _delimiter_of(text: str) -> str:
 
     return max((mark for mark in "\t;|, " if mark in text[:100_000]), key=merit, default=",")
 
-# %% ../nbs/09c_grids.ipynb #44bb3479
-def _text_grid(text: str) -> Grid:
+# %% ../nbs/09c_grids.ipynb #995a1926
+def _text_grid(text: str, widest: int) -> Grid:
     if hint := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', text):
         delimiter, text = hint[1], text[hint.end() :]
     else:
         delimiter = _delimiter_of(text)
     if delimiter != " " and text.count(delimiter) > MOST_CELLS or text.count("\n") > MOST_CELLS:
         raise InputError(f"it has more than the limit of {MOST_CELLS:,} cells")
-    return _grid(_split(text, delimiter), delimiter)
+    if any(
+        not re.search("[\r\n]", text[at : at + 2**24]) for at in range(0, len(text) - 2**24, 2**24)
+    ):
+        raise InputError("it has a line longer than the limit of 16 MB")
+    return _grid(_split(text, delimiter), widest, delimiter)
 
 # %% ../nbs/09c_grids.ipynb #39c0c675
 def _cell_text(value: Any, formula: Any) -> str:
@@ -142,7 +151,7 @@ def _sheet_rows(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
         yield line, list(map(_cell_text, *pair))
 
 # %% ../nbs/09c_grids.ipynb #606b1b52
-def _workbook_grids(content: bytes, sheet: str | int | None) -> list[Grid]:
+def _workbook_grids(content: bytes, sheet: str | int | None, widest: int) -> list[Grid]:
     from openpyxl import load_workbook  # Slow to import, and most users never need it.
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -157,10 +166,10 @@ def _workbook_grids(content: bytes, sheet: str | int | None) -> list[Grid]:
     if sheet is not None and sheet not in names:
         raise InputError(f"it has no sheet {sheet!r}, only {listed(map(repr, names), 20)}")
     chosen = names if sheet is None else [str(sheet)]
-    return [_grid(_sheet_rows(values[name], formulas[name]), None, name) for name in chosen]
+    return [_grid(_sheet_rows(values[name], formulas[name]), widest, None, name) for name in chosen]
 
 # %% ../nbs/09c_grids.ipynb #5d4f5397
-def grids(content: bytes, sheet: str | int | None, encoding: str | None) -> list[Grid]:
+def grids(content: bytes, sheet: str | int | None, encoding: str | None, widest: int) -> list[Grid]:
     """The non-empty sheets of a workbook, or the one grid of a text file."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old xls or a protected workbook; save it as xlsx or CSV")
@@ -168,7 +177,7 @@ def grids(content: bytes, sheet: str | int | None, encoding: str | None) -> list
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # openpyxl warns about styles, which we ignore.
-                found = _workbook_grids(content, sheet)
+                found = _workbook_grids(content, sheet, widest)
         except InputError:
             raise
         except Exception as error:  # A damaged archive can fail in almost any way.
@@ -176,7 +185,7 @@ def grids(content: bytes, sheet: str | int | None, encoding: str | None) -> list
     elif sheet is not None:
         raise InputError("a sheet was named, but it is not an xlsx workbook")
     else:
-        found = [_text_grid(decoded(content, encoding))]
+        found = [_text_grid(decoded(content, encoding), widest)]
     if not any(grid.rows for grid in found):
         raise InputError("it is empty")
     return [grid for grid in found if grid.rows]

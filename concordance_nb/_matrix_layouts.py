@@ -35,30 +35,39 @@ def _header_start(filled: np.ndarray, left: int, d: int) -> int | None:
             return start
     return None
 
+# %% ../nbs/09e_matrix_layouts.ipynb #56df623b
+def _passable(sheet: Sheet, row: int, d: int, above: bool) -> bool:
+    """Whether a row can be a title or a note. One that could belong to the table cannot."""
+    numbers, words = ((sheet.kinds[row] == kind).sum() for kind in (NUMBER, TEXT))
+    filled = (sheet.kinds[row] != BLANK).sum()
+    sentence = sheet.grid.delimiter == " " and (words > d + 1 or not above)
+    return filled == 1 or sentence or (numbers == 0 and filled < d)
+
+
+def _row_ranges(sheet: Sheet) -> Iterator[tuple[int, int]]:
+    """Where the table could start and end, if rows of mostly words are left off."""
+    counts, numbers = (sheet.kinds != BLANK).sum(axis=1), (sheet.kinds == NUMBER).sum(axis=1)
+    prose = (sheet.kinds == TEXT).any(axis=1) & ((numbers <= 1) | (2 * numbers < counts))
+    titles, notes = (int(np.r_[rows[:20], False].argmin()) for rows in (prose, prose[::-1]))
+    return itertools.product(range(titles + 1), range(len(prose), len(prose) - notes - 1, -1))
+
 # %% ../nbs/09e_matrix_layouts.ipynb #7d94e1c0
 def _layouts(sheet: Sheet) -> Iterator[_Layout]:
     filled = sheet.kinds != BLANK
-    counts, numbers = filled.sum(axis=1), (sheet.kinds == NUMBER).sum(axis=1)
     widths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    prose = (sheet.kinds == TEXT).any(axis=1) & ((numbers <= 1) | (2 * numbers < counts))
-    titles, notes = (int(np.r_[rows[:20], False].argmin()) for rows in (prose, prose[::-1]))
-    for skipped, dropped in itertools.product(range(titles + 1), range(notes + 1)):
-        end = len(filled) - dropped
-        for headed, left in itertools.product((True, False), (1, 0)):
-            top = skipped + headed
-            d = end - top
-            if d < 1 or widths[top:end].max() > left + d or left and not filled[top:end, 0].all():
-                continue
-            header = _header_start(filled[skipped], left, d) if headed else None
-            # A row that could belong to the table is never passed over as a title or a note.
-            stray = np.r_[[] if headed else np.arange(skipped), np.arange(end, len(filled))].astype(
-                int
-            )
-            passable = (counts[stray] == 1) | (numbers[stray] == 0) & (counts[stray] < d)
-            if sheet.grid.delimiter == " ":
-                passable |= (sheet.kinds[stray] == TEXT).sum(axis=1) > max(1, d + 1) * (stray < top)
-            if headed == (header is not None) and passable.all() and (d > 1 or len(filled) < 3):
-                yield _Layout(top, left, d, header)
+    for (start, end), headed, left in itertools.product(_row_ranges(sheet), (True, False), (1, 0)):
+        top = start + headed
+        d = end - top
+        if not (1 if len(filled) < 3 else 2) <= d <= filled.shape[1] + 1:
+            continue
+        if widths[top:end].max() > left + d or left and not filled[top:end, 0].all():
+            continue
+        header = _header_start(filled[start], left, d) if headed else None
+        left_off = [*range(0 if headed else start), *range(end, len(filled))]
+        if headed == (header is not None) and all(
+            _passable(sheet, k, d, k < top) for k in left_off
+        ):
+            yield _Layout(top, left, d, header)
 
 # %% ../nbs/09e_matrix_layouts.ipynb #3faaa2c8
 class _NotSquare(InputError):
@@ -66,12 +75,10 @@ class _NotSquare(InputError):
 
 
 def _body(sheet: Sheet, layout: _Layout) -> np.ndarray:
-    d, at = (
-        layout.d,
-        np.s_[layout.top : layout.top + layout.d, layout.left : layout.left + layout.d],
-    )
+    d, top, left = layout.d, layout.top, layout.left
+    at = np.s_[top : top + d, left : left + d]
     for i, j in np.argwhere(sheet.kinds[at] == TEXT)[:1]:
-        raise InputError(sheet.not_a_number(i + layout.top, j + layout.left))
+        raise InputError(sheet.not_a_number(top + i, left + j))
     padding = (0, 0), (0, d - sheet.values[at].shape[1])
     values = np.pad(sheet.values[at], padding, constant_values=np.nan)
     filled = np.pad(sheet.kinds[at] != BLANK, padding)
@@ -81,43 +88,41 @@ def _body(sheet: Sheet, layout: _Layout) -> np.ndarray:
     if layout.header is None and not filled[:, -1].any() and np.triu(filled).any():
         raise _NotSquare(f"the matrix is not square: it has {d} rows, and fewer columns")
     if sheet.grid.delimiter == " " and not filled.all() and np.triu(filled, 1).any():
-        line = sheet.grid.lines[layout.top + filled.all(axis=1).argmin()]
+        line = sheet.grid.lines[top + filled.all(axis=1).argmin()]
         raise InputError(f"line {line} has fewer than {d} values; write NA for a blank cell")
     return values
 
-# %% ../nbs/09e_matrix_layouts.ipynb #207652e9
-def _labels(
-    sheet: Sheet, cells: list[tuple[int, int]], what: str, confirmed: bool
-) -> pd.Index | None:
+# %% ../nbs/09e_matrix_layouts.ipynb #295592c6
+def _labels(sheet: Sheet, cells: list, side: str, confirmed: bool) -> pd.Index | None:
     values = np.array([sheet.values[cell] for cell in cells])
     if not confirmed and ((abs(values) < 1) & (values != 0)).any():
         raise _NotSquare("the matrix is not square, even if its first row or column holds labels")
-    return (
-        checked_labels([sheet.label(*cell) for cell in cells], len(cells), f"the {what}")
-        if cells
-        else None
-    )
+    names = [sheet.label(*cell) for cell in cells]
+    return checked_labels(names or None, len(names), f"the {side} labels")
 
 
+def _matched(rows: pd.Index, columns: pd.Index) -> tuple[pd.Index, np.ndarray]:
+    """The labels, and the column of each. Row numbers and letter case do not count."""
+    span = np.arange(len(rows))
+    if not rows.isin(columns).any() and any(list(rows) == list(map(str, span + k)) for k in (0, 1)):
+        return columns, span
+    folded_rows, folded_columns = rows.str.casefold(), columns.str.casefold()
+    if folded_rows.is_unique and folded_rows.isin(folded_columns).all():
+        return rows, positions(folded_rows, folded_columns, "rows and columns")
+    return rows, positions(rows, columns, "rows and columns")
+
+# %% ../nbs/09e_matrix_layouts.ipynb #9cb60896
 def _read(sheet: Sheet, layout: _Layout) -> pd.DataFrame:
     values, top, span = _body(sheet, layout), layout.top, range(layout.d)
     above = [] if layout.header is None else [(top - 1, layout.header + k) for k in span]
     beside = [(top + k, 0) for k in span] if layout.left else []
     same = {sheet.cells[cell] for cell in above} == {sheet.cells[cell] for cell in beside}
     confirmed = same and bool((values == 1).any())
-    columns = _labels(sheet, above, "column labels", confirmed)
-    rows = _labels(sheet, beside, "row labels", confirmed)
+    columns = _labels(sheet, above, "column", confirmed)
+    rows = _labels(sheet, beside, "row", confirmed)
     if rows is not None and columns is not None:
-        numbered = list(rows) in ([str(k) for k in span], [str(k + 1) for k in span])
-        if numbered and not rows.isin(columns).any():
-            rows = columns
-        folded = [labels.str.casefold() for labels in (rows, columns)]
-        plain = (
-            rows.isin(columns).all()
-            or not folded[0].isin(folded[1]).all()
-            or folded[0].has_duplicates
-        )
-        values = values[:, positions(*((rows, columns) if plain else folded), "rows and columns")]
+        rows, order = _matched(rows, columns)
+        values = values[:, order]
     labels = columns if rows is None else rows
     if np.isnan(values).all() and not (above and beside):
         raise InputError("it holds no numbers")
@@ -127,6 +132,7 @@ def _read(sheet: Sheet, layout: _Layout) -> pd.DataFrame:
 
 # %% ../nbs/09e_matrix_layouts.ipynb #3e6e3b2b
 def _oddness(sheet: Sheet, layout: _Layout) -> tuple[int, int]:
+    """How much speaks against a layout, and then how little of the sheet it uses."""
     top, end, kinds = layout.top, layout.top + layout.d, sheet.kinds
     text = (kinds[top:end, layout.left :] == TEXT).sum()
     if layout.header == 1 and kinds[top - 1, 0] == NUMBER:
@@ -151,15 +157,12 @@ def _bare_triangle(sheet: Sheet) -> pd.DataFrame | None:
 # %% ../nbs/09e_matrix_layouts.ipynb #ea1b7f2b
 def matrix_on(sheet: Sheet) -> pd.DataFrame:
     height, width = sheet.cells.shape
-    if min(height, width) > LARGEST_D + 50:
-        raise InputError(f"a matrix may have at most {LARGEST_D:,} rows; use a BlockMatrix")
     text = sheet.kinds[-2:] == TEXT
     if width > 2 and text[:, -1].all() and not text[:, :-1].any():
         sheet.move_last_column_first()
     if (triangle := _bare_triangle(sheet)) is not None:
         return triangle
-    layouts = [at for at in _layouts(sheet) if at.d <= LARGEST_D]
-    layouts.sort(key=lambda layout: _oddness(sheet, layout))
+    layouts = sorted(_layouts(sheet), key=lambda layout: _oddness(sheet, layout))
     faults = []
     for layout in layouts:
         if _oddness(sheet, layout)[0] > _oddness(sheet, layouts[0])[0]:

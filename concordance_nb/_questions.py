@@ -99,7 +99,7 @@ class Question:
     def extremal(self, pool: Pool, *, density: bool) -> Copula:
         if self.grouped:
             kind = BlockOrthantCopula if density else BlockExtremalCopula
-            return kind(self.blocks, pool.points, pool.weights)
+            return kind(self.blocks._like(np.zeros_like(self.values)), pool.points, pool.weights)
         return (OrthantCopula if density else ExtremalCopula)(pool.points, pool.weights)
 
     def gap(self, table: np.ndarray) -> float:

@@ -38,7 +38,8 @@ class Clock:
     """A deadline, with a progress bar and the smallest miss that any search has reported."""
 
     def __init__(self, time_limit: float = float("inf")) -> None:
-        self.limit = checked_positive(time_limit, "time_limit")
+        at_once = isinstance(time_limit, int | float) and time_limit == 0
+        self.limit = 0.0 if at_once else checked_positive(time_limit, "time_limit")
         self.nearest_miss, self.expired = float("inf"), False
         self._start = time.monotonic()
         self._bar: Any = None

@@ -24,7 +24,9 @@ def _both_ways(texts: np.ndarray) -> np.ndarray:
     values = np.full((len(texts), 2), np.nan)
     for k, text in enumerate(texts):
         whole, point, fraction = text.removeprefix("-").partition(".")
-        if point and len(fraction) != 3 and (whole + fraction).isdigit() and text.isascii():
+        if not point and whole.isdigit() and text.isascii():
+            values[k] = float(text)
+        elif len(fraction) != 3 and (whole + fraction).isdigit() and text.isascii():
             values[k, 0] = float(text)
         elif found := readings(text):
             values[k] = found.get(".", np.nan), found.get(",", np.nan)
@@ -75,16 +77,21 @@ class Sheet:
         hint = "; save it from a spreadsheet to store its result" if text.startswith("=") else ""
         return f"{self.place(i, j)} has {text[:40]!r}, which is not a number{hint}"
 
-# %% ../nbs/09d_sheets.ipynb #f991108e
+# %% ../nbs/09d_sheets.ipynb #56bbb94b
 def parsed(
-    content: bytes, read: Callable[[Sheet], Any], sheet: Any, encoding: Any, decimal: Any
+    content: bytes,
+    read: Callable[[Sheet], Any],
+    sheet: Any = None,
+    encoding: Any = None,
+    decimal: Any = None,
+    widest: int = 20_000,
 ) -> Any:
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     if not isinstance(encoding, str | None):
         raise InputError(f"encoding must be a name such as 'cp1250', not {encoding!r}")
     results, faults = {}, []
-    for grid in grids(content, sheet, encoding):
+    for grid in grids(content, sheet, encoding, widest):
         try:
             with np.errstate(invalid="ignore", over="ignore"):
                 results[grid.sheet] = read(Sheet(grid, decimal))

@@ -21,10 +21,10 @@ def nearest_sums(wanted: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     return 2 * np.rint(np.minimum(np.maximum(wanted + sizes, 0) / 2, sizes)) - sizes
 
 # %% ../nbs/03j_sign_minimum.ipynb #0f4fe700
-def descend(points: np.ndarray, W: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def descend(points: np.ndarray, W: np.ndarray, sizes: np.ndarray, sweeps: int = 8) -> np.ndarray:
     t, coupling = np.array(points.T, order="C"), -W
     np.fill_diagonal(coupling, 1e-200)  # On a tie, a sign stays as it is.
-    for _ in range(8):
+    for _ in range(sweeps):
         before = t.copy()
         for s, size in enumerate(sizes):
             pull = coupling[s] @ t

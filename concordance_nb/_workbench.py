@@ -42,10 +42,8 @@ _SECONDS = 5
 def _draw(figure: Figure, text: str, measure: str, method: str, floor: float) -> str:
     P, filled = read_matrix(io.StringIO(text)), ""
     if P.isna().any(axis=None):
-        P, filled = (
-            complete(P, measure, time_limit=_SECONDS),
-            paragraph("The blank cells were filled."),
-        )
+        P = complete(P, measure, time_limit=_SECONDS)
+        filled = paragraph("The blank cells were filled.")
     try:
         verdict = check(P, measure, time_limit=_SECONDS)
         message, certificate = verdict._repr_html_(), verdict.certificate

@@ -100,8 +100,85 @@ class _Grouped:
         phi = member @ (member @ dense).T / np.outer(self.sizes, self.sizes)
         return from_average((phi + phi.T) / 2, self.sizes).clip(-1, 1)
 
-# %% ../nbs/04c_block_matrix.ipynb #64f61b67
-class BlockMatrix(_Grouped):
+# %% ../nbs/04c_block_matrix.ipynb #91795b04
+class _Tabulated(_Grouped):
+    values: np.ndarray
+    names: pd.Index | None
+    labels: pd.Index | None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.d, self.d
+
+    def __len__(self) -> int:
+        return self.d
+
+    def to_dense(self) -> Any:
+        """The d × d matrix; a DataFrame if the variables have labels."""
+        return labelled(expanded(self.values, self.groups), self.labels)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        return np.asarray(self.to_dense(), dtype=dtype)
+
+    def _sums(self, members: np.ndarray, owner: np.ndarray) -> np.ndarray:
+        """Block sums of the submatrix on `members`, for another grouping `owner`."""
+        counts = sparse.coo_array((np.ones(len(owner)), (owner, self.groups[members])))
+        counts = np.pad(counts.toarray(), ((0, 0), (0, len(self.sizes) - counts.shape[1])))
+        return counts @ self.values @ counts.T + np.diag(counts @ (1 - np.diag(self.values)))
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        title = f"BlockMatrix of {self.d:,} variables in groups of {listed(self.sizes)}"
+        return title, pd.DataFrame(self.values, self.names, self.names)
+
+    def __repr__(self) -> str:
+        return "{}\n{!r}".format(*self._summary())
+
+    def _repr_html_(self) -> str:
+        title, table = self._summary()
+        return f"<p>{html.escape(title)}</p>{table.to_html(max_rows=30, max_cols=30)}"
+
+# %% ../nbs/04c_block_matrix.ipynb #72067085
+class _BlockAlgebra(_Tabulated):
+    def average(self) -> Any:
+        """The S × S block average φ(P); a DataFrame if the groups have names."""
+        return labelled(average(self.values, self.sizes), self.names)
+
+    def eigenvalues(self) -> np.ndarray:
+        """All d eigenvalues, in rising order."""
+        return eigenvalues(self.values, self.sizes)
+
+    def is_psd(self, *, definite: bool = False) -> bool:
+        """Whether it is positive semi-definite (or `definite`), up to rounding, by Theorem 3."""
+        least = np.linalg.eigvalsh(average(self.values, self.sizes))[0]
+        rounding = 2e-15 * len(self.sizes)
+        if definite:
+            return bool(least > rounding and (np.diag(self.values)[self.sizes > 1] < 1).all())
+        return bool(least >= -rounding)
+
+    def cholesky(self) -> BlockCholesky:
+        """The Cholesky factor in the order of the variables, stored compactly (Algorithm 2).
+
+        Raises
+        ------
+        InputError
+            If the matrix is not positive semi-definite.
+        """
+        if not self.is_psd():
+            raise InputError(
+                "the matrix is not positive semi-definite (its smallest eigenvalue is "
+                f"{self.eigenvalues()[0]:.3g}), so it has no Cholesky factor; `nearest` repairs it"
+            )
+        return _cholesky(self._table, self.groups, self.labels)
+
+    @property
+    def _table(self) -> np.ndarray:
+        """The values, with 1 in the unused cell of a group of one."""
+        table = self.values.copy()
+        np.fill_diagonal(table, np.where(self.sizes > 1, np.diag(table), 1))
+        return table
+
+# %% ../nbs/04c_block_matrix.ipynb #75d25608
+class BlockMatrix(_BlockAlgebra):
     """A matrix whose entries depend only on the groups of the two variables.
 
     `np.asarray` and `to_dense` expand it.
@@ -178,68 +255,10 @@ class BlockMatrix(_Grouped):
         values, labels = validated(P)
         return cls._of(*find_groups(values, atol), labels=labels)
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.d, self.d
-
-    def __len__(self) -> int:
-        return self.d
-
-    def to_dense(self) -> Any:
-        """The d × d matrix; a DataFrame if the variables have labels."""
-        return labelled(expanded(self.values, self.groups), self.labels)
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        return np.asarray(self.to_dense(), dtype=dtype)
-
-    def average(self) -> Any:
-        """The S × S block average φ(P); a DataFrame if the groups have names."""
-        return labelled(average(self.values, self.sizes), self.names)
-
-    def eigenvalues(self) -> np.ndarray:
-        """All d eigenvalues, in rising order."""
-        return eigenvalues(self.values, self.sizes)
-
-    def is_psd(self, *, definite: bool = False) -> bool:
-        """Whether it is positive semi-definite (or `definite`), up to rounding, by Theorem 3."""
-        least = np.linalg.eigvalsh(average(self.values, self.sizes))[0]
-        rounding = 2e-15 * len(self.sizes)
-        if definite:
-            return bool(least > rounding and (np.diag(self.values)[self.sizes > 1] < 1).all())
-        return bool(least >= -rounding)
-
-    def cholesky(self) -> BlockCholesky:
-        """The Cholesky factor in the order of the variables, stored compactly (Algorithm 2).
-
-        Raises
-        ------
-        InputError
-            If the matrix is not positive semi-definite.
-        """
-        if not self.is_psd():
-            raise InputError(
-                "the matrix is not positive semi-definite (its smallest eigenvalue is "
-                f"{self.eigenvalues()[0]:.3g}), so it has no Cholesky factor; `nearest` repairs it"
-            )
-        return _cholesky(self._table, self.groups, self.labels)
-
-    @property
-    def _table(self) -> np.ndarray:
-        """The values, with 1 in the unused cell of a group of one."""
-        table = self.values.copy()
-        np.fill_diagonal(table, np.where(self.sizes > 1, np.diag(table), 1))
-        return table
-
     def _like(self, values: np.ndarray, labels: pd.Index | None = None) -> "BlockMatrix":
         twin = copy.copy(self)
         twin.values, twin.labels = frozen(values), labels
         return twin
-
-    def _sums(self, members: np.ndarray, owner: np.ndarray) -> np.ndarray:
-        """Block sums of the submatrix on `members`, for another grouping `owner`."""
-        counts = sparse.coo_array((np.ones(len(owner)), (owner, self.groups[members])))
-        counts = np.pad(counts.toarray(), ((0, 0), (0, len(self.sizes) - counts.shape[1])))
-        return counts @ self.values @ counts.T + np.diag(counts @ (1 - np.diag(self.values)))
 
     def _state(self) -> dict[str, Any]:
         return {"groups": self.groups, "values": self.values, "names": encoded_index(self.names)}
@@ -249,14 +268,3 @@ class BlockMatrix(_Grouped):
         blocks = cls.from_groups(groups, values)
         blocks.names = checked_labels(decoded_index(names), len(blocks.sizes), "names")
         return blocks
-
-    def _summary(self) -> tuple[str, pd.DataFrame]:
-        title = f"BlockMatrix of {self.d:,} variables in groups of {listed(self.sizes)}"
-        return title, pd.DataFrame(self.values, self.names, self.names)
-
-    def __repr__(self) -> str:
-        return "{}\n{!r}".format(*self._summary())
-
-    def _repr_html_(self) -> str:
-        title, table = self._summary()
-        return f"<p>{html.escape(title)}</p>{table.to_html(max_rows=30, max_cols=30)}"

@@ -67,7 +67,7 @@ class Certificate:
 
     @property
     def kind(self) -> str:
-        """Why the bound holds: "variance", "odd sum", "enumeration" or "fourth moment"."""
+        """Why the bound holds, one of "variance", "odd sum", "enumeration", "fourth moment"."""
         return self._inequality.kind
 
     @property
@@ -77,7 +77,7 @@ class Certificate:
 
     @property
     def weights(self) -> Any:
-        """The d × d weights: an array, a DataFrame, or `BlockWeights` for a block matrix."""
+        """The d × d weights, as an array, a DataFrame, or `BlockWeights` for a block matrix."""
         groups = np.full(self._d, -1)
         groups[self.positions] = self._owner
         compact = BlockWeights(self._inequality.core + 0.0, groups)

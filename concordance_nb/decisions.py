@@ -67,7 +67,7 @@ def _undecided(question: Question, tried: list[str]) -> Verdict:
     reason = (
         f"{ending} with neither a model nor a proof for this {question.measure.title} matrix. "
         f"Tried: {listed(dict.fromkeys(tried), 12)}. {best if clock.nearest_miss < np.inf else ''}"
-        f"{'Raise `time_limit`, or use' if clock.expired else 'Use'} `nearest` for a close model."
+        f"{'Raise time_limit, or use' if clock.expired else 'Use'} nearest() for a close model."
     )
     return Verdict("undecided", reason, question.measure.name)
 

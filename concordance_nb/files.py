@@ -19,7 +19,7 @@ import pandas as pd
 from ._data_layouts import data_on
 from ._grids import MOST_BYTES
 from ._matrices import validated
-from ._matrix_layouts import matrix_on
+from ._matrix_layouts import LARGEST_D, matrix_on
 from ._model_files import checked_path, read_bytes, replacing
 from ._numerals import guarded
 from ._sheets import parsed
@@ -69,7 +69,7 @@ def read_matrix(
     InputError
         If the file holds no such matrix; the message names the cell.
     """
-    return _read(path, matrix_on, sheet, encoding, decimal)
+    return _read(path, matrix_on, sheet, encoding, decimal, LARGEST_D)
 
 # %% ../nbs/09g_files.ipynb #fd17bb8e
 def read_data(
@@ -85,7 +85,7 @@ def read_data(
     Parameters
     ----------
     path, sheet, encoding, decimal
-        As for `read_matrix`; at most 512 MB and 30 million cells.
+        As for `read_matrix`; at most 512 MB, 20,000 columns and 30 million cells.
     header : bool, optional
         Whether the table starts with a row of names. Needed only if the names are numbers.
 

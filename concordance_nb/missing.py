@@ -75,9 +75,8 @@ def complete(P: Any, measure: Any, *, time_limit: float = 60) -> Any:
             curve(np.arccos(R)) if curve and R is not None else _largest_determinant(values, clock)
         )
     guess = labelled(np.where(given, known, 0 if guess is None else guess), labels)
-    return nearest(
-        guess, measure, fixed=given, time_limit=max(time_limit - clock.elapsed, 1e-3)
-    ).matrix
+    time_left = max(time_limit - clock.elapsed, 0)
+    return nearest(guess, measure, fixed=given, time_limit=time_left).matrix
 
 # %% ../nbs/08h_missing_entries.ipynb #63dc51dc
 class Range(tuple):
@@ -123,9 +122,8 @@ def _psd_ends(P: np.ndarray, i: int, j: int, clock: Clock) -> tuple[list[End], b
     order = _relevant(P, i, j, np.inf)
     blanks = np.tril(np.isnan(P[np.ix_(order, order)])).sum(axis=1).cumsum()
     kept = order[(blanks <= 600) & (blanks * np.arange(len(order)) ** 2 <= 4e6)]
-    return [psd_end(P[np.ix_(kept, kept)], sign, clock) for sign in (-1, 1)], len(kept) == len(
-        order
-    )
+    ends = [psd_end(P[np.ix_(kept, kept)], sign, clock) for sign in (-1, 1)]
+    return ends, len(kept) == len(order)
 
 
 def _cut_ends(P: np.ndarray, i: int, j: int, clock: Clock) -> tuple[list[End], bool]:

@@ -139,9 +139,9 @@ def scatter_matrix(sample: Any, *, most: int = 8, ax: Any = None) -> Any:
 # %% ../nbs/10b_plots.ipynb #4f90dd42
 def tree(hierarchy: Any, *, ax: Any = None) -> Any:
     """The tree of a hierarchy or hierarchical matrix. A node that is not proper is dashed."""
-    shape = (
-        hierarchy if isinstance(hierarchy, Hierarchy) else Hierarchy.from_dense(hierarchy)
-    )._tree
+    if not isinstance(hierarchy, Hierarchy):
+        hierarchy = Hierarchy.from_dense(hierarchy)
+    shape = hierarchy._tree
     parents, values, ends, homes = shape.parents, shape.values, shape.ends(), np.unique(shape.homes)
     depths = np.zeros(len(values))
     for node in range(1, len(values)):

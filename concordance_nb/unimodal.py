@@ -51,9 +51,8 @@ def _staircase(law: Law) -> tuple[np.ndarray, np.ndarray] | None:
     rising = x > np.maximum.accumulate(np.r_[1e-13, x[:-1]]) * (1 + 1e-13)
     radii, beyond = x[rising], np.r_[0.5, a[rising][:-1], 0]
     widths = np.diff(radii, prepend=0)
-    heights = optimize.isotonic_regression(
-        -np.diff(beyond) / widths, weights=widths, increasing=False
-    ).x
+    heights = -np.diff(beyond) / widths
+    heights = optimize.isotonic_regression(heights, weights=widths, increasing=False).x
     weights = -2 * radii * np.diff(heights, append=0)
     radii, weights = radii[weights > 0], weights[weights > 0] / weights.sum()
     return (radii, weights) if _distance(radii, weights, law) <= _CLOSE else None

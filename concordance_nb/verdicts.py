@@ -49,7 +49,7 @@ class Verdict:
     def _repr_html_(self) -> str:
         colour = {"compatible": "#0072B2", "incompatible": "#D55E00"}.get(self.status, "#999999")
         return (
-            f'<div style="border-left: 4px solid {colour}; padding: 0.3em 0.8em">'
+            f'<div style="border-left: 4px solid {colour}; padding: 0.3em 0.8em; line-height: 1.5">'
             f"<strong>{self.status}</strong>: {html.escape(self.reason)}</div>"
         )
 
@@ -90,6 +90,6 @@ def _refutation(certificate: Certificate, title: str, sums: np.ndarray, least_ch
         why = f"{_WHY[proof.kind]}; the certificate's weighted sum misses by {miss:.3g}"
     return (
         f"{names} cannot have these {'three ' if count == 3 else ''}values together: {why}. "
-        f"No distribution has this {title} matrix. At least one of those entries must move by "
-        f"{least_change:.2g}; `nearest` finds a compatible matrix close to this one."
+        f"No distribution has this {title} matrix. Some entry among them must move by "
+        f"about {least_change:.2g} or more; nearest() finds the closest compatible matrix."
     )

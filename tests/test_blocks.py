@@ -133,3 +133,14 @@ def test_sizes_and_groups_are_matched_by_name():
     z = pd.Series({"z": 1.0, "y": 2.0, "x": 3.0})
     assert B.to_dense().loc["x", "z"] == 0.2
     pd.testing.assert_series_equal(B.cholesky() @ z, B.cholesky().to_dense() @ z)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_nearly_curved_boundary_of_large_groups_is_decided(seed):
+    rng = np.random.default_rng(seed)
+    sizes, values = rng.choice([1, 3, 51, 1000, 100_001], 4), 0.8 * cases.of_rank(4, 2, rng)
+    np.fill_diagonal(values, rng.uniform(0.3, 0.6, 4))
+    edge = cn.nearest(cn.BlockMatrix(sizes, values), "kendall").matrix.values
+    for scale, status in [(1 - 1e-6, "compatible"), (1, "compatible"), (1.01, "incompatible")]:
+        B = cn.BlockMatrix(sizes, (scale * edge).clip(-1, 1))
+        assert cn.check(B, "kendall").status == status

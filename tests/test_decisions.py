@@ -202,7 +202,7 @@ def test_the_bar_shows_only_on_a_terminal_and_ctrl_c_cleans_up(terminal, monkeyp
     monkeypatch.setattr(_search.Clock, "tick", interrupted)
     with pytest.raises(KeyboardInterrupt):
         cn.check(cases.sign_sample(20, 60, np.random.default_rng(0)), "kendall")
-    assert ("column generation" in capsys.readouterr().err) == terminal
+    assert ("of at most 60 s" in capsys.readouterr().err) == terminal
     assert threadpool_info() == threads
 
 

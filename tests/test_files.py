@@ -205,6 +205,7 @@ def test_data_forms(content):
         ("a,b\n1,x\n3,4\n5,6", "line 2, column 2"),
         ("a,b\n1,2\n3,4,5\n6,7", "no name"),
         ("a,a\n1,2\n3,4", "repeated"),
+        ("a,b\n0.5,2,3\n0.7,5,6", "no name"),
         ("a b c\n1 2 3\n4 5\n6 7 8", "line 3 is short"),
         ("a,b\nx,y", "no numbers"),
     ],
@@ -231,8 +232,9 @@ def test_size_limits(tmp_path, monkeypatch):
         file.truncate(2**29 + 1)
     with pytest.raises(cn.InputError, match="limit of 512 MB"):
         cn.read_data(tmp_path / "huge.csv")
-    with pytest.raises(cn.InputError, match="cells"):
-        cn.read_matrix(stream("1," * 10_000 + "\n1" * 10_000))
+    for read, limit in ((cn.read_matrix, "5,000 columns"), (cn.read_data, "cells")):
+        with pytest.raises(cn.InputError, match=limit):
+            read(stream("1," * 10_000 + "\n1" * 10_000))
     monkeypatch.setattr(_grids, "MOST_BYTES", 10**6)
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet", bytes(10**6 + 1))

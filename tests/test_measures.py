@@ -68,11 +68,16 @@ def test_the_gaussian_curve_against_direct_integration(G):
     )
 
 
-def test_a_discrete_curve_against_scipys_normal_cdf():
+def test_a_discrete_curve_against_direct_integration():
     cuts, rho = stats.norm.ppf([1 / 3, 2 / 3]), -0.7
-    joint = stats.multivariate_normal(cov=[[1, rho], [rho, 1]], abseps=1e-12, releps=1e-12)
+
+    def excess(x, b):
+        return stats.norm.pdf(x) * (
+            stats.norm.cdf(b, rho * x, np.sqrt(1 - rho**2)) - stats.norm.cdf(b)
+        )
+
     covariance = sum(
-        joint.cdf([a, b]) - stats.norm.cdf(a) * stats.norm.cdf(b) for a in cuts for b in cuts
+        integrate.quad(excess, -10, a, (b,), epsabs=1e-13)[0] for a in cuts for b in cuts
     )
     found = cn.GaussianCopula(equal_entries(2, rho)).matrix(stats.randint(0, 3))[0, 1]
     assert found == pytest.approx(covariance / (2 / 3), abs=1e-9)

@@ -153,3 +153,12 @@ def test_a_repair_cut_short_warns_and_is_still_valid(measure):
 def test_bad_options(options, words):
     with pytest.raises(cn.InputError, match=words):
         cn.nearest(triple(1.5, 0, 0), "spearman", **options)
+
+
+@pytest.mark.parametrize("measure", ["spearman", "kendall"])
+def test_the_model_of_a_grouped_repair_beyond_one_can_be_saved(measure, tmp_path):
+    P = np.kron([[1.5, -0.3], [-0.3, -0.6]], np.ones((6, 6)))
+    np.fill_diagonal(P, 1)
+    repair = cn.nearest(P, measure)
+    repair.model.save(tmp_path / "model.json")
+    assert abs(cn.load(tmp_path / "model.json").matrix(measure) - repair.matrix).max() < 1e-8

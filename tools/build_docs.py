@@ -78,6 +78,7 @@ def sphinx_settings(title: str) -> dict[str, Any]:
         "autodoc_typehints": "none",
         "autodoc_inherit_docstrings": False,
         "add_module_names": False,
+        "default_role": "literal",
         "napoleon_use_ivar": True,
         "nitpicky": True,
         # Types in docstrings are prose; every link that a page asks for must resolve.
