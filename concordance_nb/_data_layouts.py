@@ -120,6 +120,10 @@ def data_on(sheet: Sheet, header: bool | None) -> tuple[pd.DataFrame, list[str]]
     kept = np.flatnonzero(named & (numeric | (kinds != TEXT).all(axis=0) & (used | headed)))
     if aside := [names[j] for j in np.setdiff1d(np.flatnonzero(used), kept)]:
         notices.append(f"set aside as dates, text or row names: column {listed(map(repr, aside))}")
+    if len(hollow := top + np.flatnonzero(~(kinds[:, kept] == NUMBER).any(axis=1))):
+        notices.append(
+            f"every value is missing in line {listed(np.take(sheet.grid.lines, hollow))}"
+        )
     if not numeric[kept].any():
         raise InputError("it has no named column of numbers")
     labels = checked_labels([names[j] for j in kept], len(kept), "the column names")

@@ -142,6 +142,10 @@ def nearest(
 ) -> Repair:
     """The compatible matrix nearest to `P`, with a model. A compatible `P` comes back unchanged.
 
+    The result is proven optimal when `distance` equals `lower_bound`. A gap can remain for Spearman
+    matrices of low rank, for Kendall and Blomqvist past 30 variables, for Gini and general G, and
+    when `method` restricts the family.
+
     Parameters
     ----------
     P : matrix, BlockMatrix or Hierarchy

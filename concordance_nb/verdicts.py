@@ -91,5 +91,5 @@ def _refutation(certificate: Certificate, title: str, sums: np.ndarray, least_ch
     return (
         f"{names} cannot have these {'three ' if count == 3 else ''}values together: {why}. "
         f"No distribution has this {title} matrix. Some entry among them must move by "
-        f"about {least_change:.2g} or more; nearest() finds the closest compatible matrix."
+        f"about {least_change:.2g} or more; nearest() repairs the matrix."
     )

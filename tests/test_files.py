@@ -292,3 +292,8 @@ def test_any_bytes_give_a_table_or_an_input_error(content):
             except cn.InputError:
                 continue
         assert table.size and all(dtype.kind in "fi" for dtype in table.dtypes)
+
+
+def test_a_row_without_values_is_kept_and_pointed_out():
+    with pytest.warns(cn.ConcordanceWarning, match="missing in line 2"):
+        assert len(cn.read_data(stream("a,b\n-,-\n1,2\n3,4"))) == 3
