@@ -31,7 +31,7 @@ docs: $(VENV)/has-docs
 	$(BIN)/python tools/build_docs.py
 
 lab: $(VENV)/has-lab $(VENV)/has-test
-	$(BIN)/jupyter lab --ip=127.0.0.1 nbs/index.ipynb
+	$(BIN)/jupyter lab --ip=127.0.0.1 $(LAB_FLAGS) nbs/index.ipynb
 
 explore: $(VENV)/has-lab
 	$(BIN)/voila --Voila.ip=127.0.0.1 $(VOILA_FLAGS) nbs/guides/explorers.ipynb
