@@ -34,7 +34,7 @@ def seeded() -> np.random.Generator:
 def _same(ours: Any, theirs: Any) -> str:
     gap = abs(np.ravel(ours) - np.ravel(theirs)).max()
     assert gap < 1e-10, gap
-    return f"equal to {gap:.0e}"
+    return f"equal to {gap:.0e}" if gap else "identical"
 
 
 def _decision(

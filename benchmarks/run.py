@@ -85,7 +85,7 @@ The Python peers come with the `bench` extra. On Debian, R's come from `r-cran-m
 
 ## Growth
 
-Each job runs in a fresh process at the size shown and at a tenth of it; the brackets give the ratio. The block jobs have 20 groups, and decide the matrix and draw 10 rows. The Kendall one lies on the boundary, and most of its time goes to a search over the groups. Kendall's `estimate` changes algorithm at 250,000 rows. "Allocated" is the job's own peak, and "process" includes Python, the libraries and the input.
+Each job runs in a fresh process at the size shown and at a tenth of it; the brackets give the ratio. The block jobs have 20 groups, and decide the matrix and draw 10 rows. The Kendall one lies on the boundary, and most of its time goes to a search over the groups. "Allocated" is the job's own peak, and "process" includes Python, the libraries and the input.
 
 {table(["job", "size", "time should grow as", "time", "allocated", "process"], growth_rows())}
 """,

@@ -9,7 +9,6 @@ __all__ = ['scores', 'normalised', 'score_matrix', 'gini_matrix', 'kendall_matri
 from collections.abc import Callable
 
 import numpy as np
-from scipy import stats
 
 # %% ../nbs/02g_sample_measures.ipynb #d5bb4e8e
 def _tie_runs(ordered: np.ndarray) -> np.ndarray:
@@ -83,6 +82,20 @@ def _inversions(ranks: np.ndarray) -> np.ndarray:
     earlier_rows = (table.reshape(-1, blocks) @ earlier.T).reshape(shape)
     return total + np.einsum("akb,akb->k", lower_values, earlier_rows, dtype=float)
 
+# %% ../nbs/02g_sample_measures.ipynb #b640ccd9
+def _inversions_by_halves(ranks: np.ndarray, longest: int = 65_000) -> np.ndarray:
+    """As `_inversions`, at any length, for rows whose ranks start at 0 and skip none."""
+    if ranks.shape[1] <= longest:
+        return _inversions(ranks)
+    counts = np.zeros(len(ranks))
+    for k in np.flatnonzero(ranks.any(axis=1)):
+        row, middle = ranks[k], (ranks[k].max() + 1) // 2
+        low, high = np.flatnonzero(row < middle), np.flatnonzero(row >= middle)
+        counts[k] = low.sum() - len(low) * (len(low) - 1) // 2
+        for half in (row[low], row[high] - middle):
+            counts[k] += _inversions_by_halves(half[None], longest)[0]
+    return counts
+
 # %% ../nbs/02g_sample_measures.ipynb #4c056156
 def _tied_pairs(ordered: np.ndarray) -> int:
     lengths = np.diff(_tie_runs(ordered))
@@ -96,12 +109,9 @@ def _agreement(x: np.ndarray, others: np.ndarray, untied: np.ndarray) -> np.ndar
         keys = np.sort(x.astype(np.uint64) << 32 | others)
         untied = untied - tied + [_tied_pairs(row) for row in keys]
         others = keys.astype(np.uint32)
-    return untied - 2 * _inversions(others)
+    return untied - 2 * _inversions_by_halves(others)
 
 # %% ../nbs/02g_sample_measures.ipynb #35cc0fb2
-_LONGEST = 250_000
-
-
 def kendall_matrix(columns: list[np.ndarray]) -> np.ndarray:
     n, d = len(columns[0]), len(columns)
     ranks = np.array([np.unique(c, return_inverse=True)[1] for c in columns], dtype=np.uint32)
@@ -111,10 +121,6 @@ def kendall_matrix(columns: list[np.ndarray]) -> np.ndarray:
         order = np.argsort(ranks[i])
         for j in range(i + 1, d, batch):
             at = slice(j, j + batch)
-            if n <= _LONGEST:
-                found = _agreement(ranks[i, order], ranks[at].take(order, axis=1), untied[at])
-            else:  # The block count costs n^1.5, so scipy's n log n takes over.
-                tau = stats.kendalltau(ranks[i], ranks[j]).statistic
-                found = np.round(tau * np.sqrt(untied[i] * untied[at]))
+            found = _agreement(ranks[i, order], ranks[at].take(order, axis=1), untied[at])
             products[i, at] = products[at, i] = found
     return normalised(products)

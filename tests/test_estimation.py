@@ -32,8 +32,8 @@ def test_against_pandas_under_each_policy(table, measure):
         assert abs(found - reference.corr(measure)).max(axis=None) < 1e-12
 
 
-@pytest.mark.parametrize("n", [65_536, 250_000, 250_001])
-@pytest.mark.parametrize("levels", [3, 10**9])
+@pytest.mark.parametrize("n", [65_000, 65_001, 300_000])
+@pytest.mark.parametrize("levels", [1, 3, 1000, 10**9])
 def test_long_columns_against_scipy(n, levels):
     x, y = tied_data(0, n, levels).to_numpy()[:, :2].T
     assert cn.estimate(np.c_[x, y], "kendall")[0, 1] == pytest.approx(
