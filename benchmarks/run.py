@@ -43,6 +43,7 @@ def machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     named = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
     blas: dict = next((pool for pool in threadpool_info() if "numpy" in pool["filepath"]), {})
+    vectors = named and f", {'with' if 'avx512f' in named.string else 'without'} AVX-512"
     software = [f"Python {platform.python_version()}"]
     for name in ("numpy", "scipy", "pandas", "statsmodels", "rcopula", "probabilit"):
         with contextlib.suppress(metadata.PackageNotFoundError):
@@ -55,7 +56,7 @@ def machine() -> str:
             f"R {version} with {'OpenBLAS' if 'openblas' in library else 'its default BLAS'}"
         )
     return (
-        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores; "
+        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores{vectors or ''}; "
         f"{blas.get('internal_api')} with the {blas.get('architecture')} kernel on "
         f"{blas.get('num_threads')} threads; {', '.join(software)}"
     )
@@ -78,6 +79,7 @@ Hardware and software: {machine()}.
 - The Blomqvist matrices are those of 100 (d = 16) or 500 draws of signs driven by three factors. No Gaussian copula has them. HiGHS runs with its default settings.
 - The matrices to repair have uniform entries on (−1, 1). Our time includes building the model.
 - `ndtr` of normals is the least that any Gaussian sampler must do, so the target there is at most 1.5 times its time.
+- The nested samplers spend most of their time in numpy's logarithm, exponential and tangent, which are much faster on processors with AVX-512.
 - `reorder` aims at Spearman's rho 0.5 throughout; the error is the largest in any entry.
 - `check` and `nearest` use one thread. Peers use what they do by default. R is timed inside R.
 

@@ -20,7 +20,7 @@ def _admissible(u: np.ndarray, floor: np.ndarray, unit: np.ndarray) -> np.ndarra
         free = u > floor
         if (now := int(np.count_nonzero(free))) in (count, 0):
             break
-        count, u = now, u - unit * (unit @ np.maximum(u, floor) / (unit @ (unit * free)))
+        count, u = now, u - unit * (unit.dot(np.maximum(u, floor)) / unit.dot(unit * free))
     return np.maximum(u, floor)
 
 # %% ../nbs/03o_fast_projection.ipynb #dc24ae32
@@ -29,17 +29,17 @@ def _accelerated(
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Twenty steps on the sum of H ∘ (R + Z' diag(u) Z)²; returns u, the residual and the rate."""
     u = ahead = np.zeros_like(floor)
-    R_ahead, age = R, 0
+    R_ahead, age, Zt = R, 0, np.ascontiguousarray(Z.T)  # Long rows vectorise better.
     for _ in range(20):
-        gradient = np.einsum("ij,ij->i", Z @ (H * R_ahead), Z)
+        gradient = np.einsum("ij,ij->j", (H * R_ahead) @ Zt, Zt)
         while True:
             new = _admissible(ahead - rate * gradient, floor, unit)
             move = new - ahead
-            effect = (Z.T * move) @ Z
-            if rate * np.vdot(effect, H * effect) <= move @ move or rate < 1e-12:
+            effect = (Zt * move) @ Z
+            if rate * np.vdot(effect, H * effect) <= move.dot(move) or rate < 1e-12:
                 break
             rate *= 0.6
-        age = 0 if move @ (new - u) < 0 else age + 1
+        age = 0 if move.dot(new - u) < 0 else age + 1
         R_new, momentum, rate = R_ahead + effect, age / (age + 3), min(1.05 * rate, 1e6)
         ahead, R_ahead = new + momentum * (new - u), R_new + momentum * (R_new - R)
         u, R = new, R_new

@@ -9,14 +9,12 @@ __all__ = ['log_exponential', 'scaled_log_stable', 'log_tilted_stable']
 import numpy as np
 
 # %% ../nbs/04i_frailties.ipynb #bf21f9c1
-def _sine(angle: np.ndarray) -> np.ndarray:
-    half = np.tan(angle / 2)  # numpy vectorises the tangent, but not the sine, of doubles.
-    return 2 * half / (1 + half * half)
-
-
 def _log_zolotarev(angle: np.ndarray, alpha: float) -> np.ndarray:
-    beta, whole = 1 - alpha, _sine(angle)
-    first, second = _sine(alpha * angle) / (alpha * whole), _sine(beta * angle) / (beta * whole)
+    """log B. Its three sines come from the tangents of two half angles, which is faster."""
+    beta = 1 - alpha
+    s, t = np.tan(alpha / 2 * angle), np.tan(beta / 2 * angle)
+    whole = (s + t) * np.maximum(1 - s * t, 1e-16)  # Rounding can reach 0 at an angle of π.
+    first, second = s / alpha * (1 + t * t) / whole, t / beta * (1 + s * s) / whole
     return alpha * np.log(first) + beta * np.log(second)
 
 
