@@ -2,12 +2,22 @@
 
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
+
+
+def without_widgets(outputs: list) -> Iterator[dict]:
+    """A widget needs its kernel. An explorer leaves its still picture, a progress bar nothing."""
+    for output in outputs:
+        data = output.get("data", {})
+        widget = data.pop("application/vnd.jupyter.widget-view+json", None)
+        if widget is None or "text/html" in data:
+            yield output
 
 
 def execute(path: Path) -> None:
@@ -20,9 +30,8 @@ def execute(path: Path) -> None:
         resources={"metadata": {"path": str(path.parent)}},
     ).execute()
     for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            # Without its kernel a widget is an error message; the still picture remains.
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+        if "outputs" in cell:
+            cell.outputs = list(without_widgets(cell.outputs))
     notebook.metadata.pop("language_info", None)
     nbformat.write(notebook, path)
     subprocess.run([Path(sys.executable).with_name("nbdev-clean"), "--fname", path], check=True)
