@@ -49,8 +49,8 @@ def label_ticks(
     texts = [short(labels[k]) for k in shown]
     upright = axis.axis_name == "x" and max(map(len, texts)) * len(texts) > 10 * room
     style = {"fontsize": 9, "rotation": 90 * upright, "parse_math": False}
-    axis.set_ticks(np.add(shown, shift), texts, **style)
-    for k, text in zip(shown, axis.get_ticklabels()):
+    axis.set_ticks(np.add(shown, shift))
+    for k, text in zip(shown, axis.set_ticklabels(texts, **style)):
         text.set_fontweight("bold" if k in marked else "normal")
 
 # %% ../nbs/10a_canvas.ipynb #b852435c

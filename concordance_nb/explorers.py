@@ -148,6 +148,12 @@ def _draw_hierarchy(
     def of_groups(table: np.ndarray, ax: Any) -> None:
         heat_map(pd.DataFrame(table, *[["1–4", "5–7", "8–9"]] * 2), colorbar=False, ax=ax)
 
+    def factor(ax: Any) -> None:
+        heat_map(B.cholesky(), colorbar=False, ax=ax)
+        for text in ax.texts:
+            column, row = text.get_position()
+            text.set_visible(column <= row)
+
     def sample(ax: Any) -> None:
         if H.violation:
             raise InputError(f"the hierarchy is not proper: {H.violation}")
@@ -157,16 +163,13 @@ def _draw_hierarchy(
         ("Tree", (0.02, 0.66, 0.42, 0.27), lambda ax: tree(H, ax=ax)),
         ("φ(P)", (0.5, 0.68, 0.2, 0.25), lambda ax: of_groups(B.average(), ax)),
         ("M", (0.78, 0.68, 0.2, 0.25), lambda ax: of_groups(reduced_matrix(B), ax)),
-        (
-            "Cholesky factor",
-            (0.04, 0.05, 0.43, 0.51),
-            lambda ax: heat_map(B.cholesky(), colorbar=False, ax=ax),
-        ),
+        ("Cholesky factor", (0.04, 0.05, 0.43, 0.51), factor),
         ("Nested sample", (0.54, 0.05, 0.43, 0.51), sample),
     ]
     for title, box, draw in panels:
         try:
-            draw(ax := figure.add_axes(box, title=title))
+            draw(ax := figure.add_axes(box))
+            ax.set_title(title, y=1)  # A fixed height spares matplotlib a slow search.
         except InputError as error:
             ax.remove()
             reasons.append(f"{title}: {error}.")
