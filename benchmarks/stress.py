@@ -37,13 +37,15 @@ def near_cut_boundary(rng: np.random.Generator) -> Case:
 def near_cut_face(rng: np.random.Generator) -> Case:
     d = int(rng.integers(3, 17))
     P = cases.sign_sample(d, int(rng.integers(2, 2 * d)), rng)
-    return _scaled(P, rng.choice([1, _nudge(rng)], p=[0.3, 0.7])), str(rng.choice(ALL))
+    return _scaled(P, float(rng.choice([1.0, _nudge(rng)], p=[0.3, 0.7]))), str(rng.choice(ALL))
 
 
 def near_singular(rng: np.random.Generator) -> Case:
     d = int(rng.integers(3, 13))
     P = cases.of_rank(d, int(rng.integers(1, d)), rng)
-    return _scaled(P, rng.choice([1, _nudge(rng)], p=[0.3, 0.7])), str(rng.choice(ALL[2:4]))
+    return _scaled(P, float(rng.choice([1.0, _nudge(rng)], p=[0.3, 0.7]))), str(
+        rng.choice(ALL[2:4])
+    )
 
 
 def near_one(rng: np.random.Generator) -> Case:
