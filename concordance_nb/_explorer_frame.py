@@ -27,7 +27,6 @@ def slider(description: str, value: float, low: float, high: float, step: float 
         step=step,
         description=description,
         continuous_update=False,
-        readout_format=".3f" if step < 0.01 else ".2f",
         style={"description_width": "initial"},
     )
 

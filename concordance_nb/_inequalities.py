@@ -44,15 +44,18 @@ class Inequality(ABC):
     def _total_weight(self) -> float:
         return float(self.counts @ abs(self.core) @ self.counts)
 
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        """The block sums of a table of values over the members that the inequality uses."""
+        return block_sums(values[np.ix_(self.groups, self.groups)], self.counts)
+
     def shortfall(self, sums: np.ndarray) -> float:
         """How far these block sums fall below the bound, after an allowance for rounding."""
         return float(self.bound - (self.core * sums).sum() - 2e-13 * self._total_weight)
 
     def least_change(self, values: np.ndarray) -> float:
         """A lower bound on the largest change of an entry that would make `values` obey."""
-        sums = block_sums(values[np.ix_(self.groups, self.groups)], self.counts)
         movable = self._total_weight - abs(np.diag(self.core)) @ self.counts
-        return self.shortfall(sums) / movable if movable > 0 else 0.0
+        return self.shortfall(self.sums(values)) / movable if movable > 0 else 0.0
 
     def among(self, groups: np.ndarray) -> Self:
         """The same inequality, when it was found in the submatrix on `groups`."""

@@ -162,10 +162,10 @@ def matrix_on(sheet: Sheet) -> pd.DataFrame:
         sheet.move_last_column_first()
     if (triangle := _bare_triangle(sheet)) is not None:
         return triangle
-    layouts = sorted(_layouts(sheet), key=lambda layout: _oddness(sheet, layout))
-    faults = []
+    oddness = {layout: _oddness(sheet, layout) for layout in _layouts(sheet)}
+    layouts, faults = sorted(oddness, key=lambda layout: oddness[layout]), []
     for layout in layouts:
-        if _oddness(sheet, layout)[0] > _oddness(sheet, layouts[0])[0]:
+        if oddness[layout][0] > oddness[layouts[0]][0]:
             break
         try:
             return _read(sheet, layout)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ._block_algebra import find_groups, standardised_average
+from ._block_algebra import expanded, find_groups, standardised_average
 from ._block_factors import BlockFactor
 from ._elliptical_pairs import Family
 from ._factors import Factor
@@ -72,9 +72,7 @@ class Question:
     def members(self, each: int) -> tuple[np.ndarray, np.ndarray]:
         """The dense submatrix on at most `each` members of every group, and their groups."""
         groups = np.repeat(np.arange(len(self.sizes)), self.sizes.clip(max=each))
-        dense = self.values[np.ix_(groups, groups)]
-        np.fill_diagonal(dense, 1)
-        return dense, groups
+        return expanded(self.values, groups), groups
 
     def factor(self, table: np.ndarray) -> Any:
         return BlockFactor.of(self.blocks._like(table)) if self.grouped else Factor.of(table)

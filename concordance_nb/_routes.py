@@ -23,7 +23,7 @@ from ._inequalities import Inequality
 from ._pools import Pool
 from ._questions import Question
 from ._sphere_fit import sphere_mixture
-from ._trees import recover_tree
+from ._trees import Tree, recover_tree
 from .copulas import Copula, MixtureCopula
 from .errors import InputError
 from .measures import _SPEARMAN, Measure
@@ -132,18 +132,27 @@ def sign_patterns(question: Question, with_density: bool = True) -> Copula | Ine
     return found if measure._signs_only else None
 
 
+def _proper_tree(question: Question) -> Tree:
+    tree = recover_tree(question.blocks)
+    if fault := tree.disorder(0, "the value"):
+        raise InputError(f"the hierarchy is not proper: {fault}")
+    return tree
+
+
 def why_not_nested(question: Question) -> str | None:
     try:
-        fault = recover_tree(question.blocks).disorder(0, "the value")
+        _proper_tree(question)
     except InputError as error:
         return str(error)
-    return fault and f"the hierarchy is not proper: {fault}"
+    return None
 
 
 def nested(question: Question, family: str = "gumbel") -> Copula | None:
-    if why_not_nested(question):
+    try:
+        tree = _proper_tree(question)
+    except InputError:
         return None
-    return _calibrated(family, recover_tree(question.blocks), question.measure, question.clock)
+    return _calibrated(family, tree, question.measure, question.clock)
 
 # %% ../nbs/06f_routes.ipynb #6affa8c4
 @dataclass(frozen=True)

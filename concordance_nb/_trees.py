@@ -61,12 +61,15 @@ class Tree:
         labels = pd.RangeIndex(self.blocks.d) if self.blocks.labels is None else self.blocks.labels
         return labels[((start <= self.homes) & (self.homes < stop))[self.blocks.groups]]
 
+    def out_of_order(self, least: float) -> np.ndarray:
+        """For each node, whether its number is below its parent's, or the root's below `least`."""
+        return self.values < np.r_[least, self.values[self.parents[1:]]] - 1e-12
+
     def disorder(self, least: float, word: str) -> str | None:
         """Which node, if any, has a number below its parent's or below `least`."""
-        floors = np.r_[least, self.values[self.parents[1:]]]
-        for node in np.flatnonzero(self.values < floors - 1e-12):
+        for node in np.flatnonzero(self.out_of_order(least)):
             names = listed(self.leaves(int(node), self.ends()[node]))
-            floor = f"its parent's {floors[node]:.12g}" if node else f"{least:g}"
+            floor = f"its parent's {self.values[self.parents[node]]:.12g}" if node else f"{least:g}"
             return f"the node over {names} has {word} {self.values[node]:.12g}, below {floor}"
         return None
 

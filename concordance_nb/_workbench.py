@@ -86,8 +86,10 @@ def build_workbench() -> Explorer:
             try:
                 with warnings.catch_warnings(record=True) as notices:
                     warnings.simplefilter("always", UserWarning)
-                    text.value = _as_csv(read_matrix(io.BytesIO(file["content"]))).decode()
-                bench.update()
+                    uploaded = _as_csv(read_matrix(io.BytesIO(file["content"]))).decode()
+                if uploaded == text.value:
+                    bench.update()  # A new text updates the bench by itself.
+                text.value = uploaded
                 bench.message.value += "".join(paragraph(notice.message) for notice in notices)
             except InputError as error:
                 bench.message.value, bench.picture.layout.display = paragraph(error), "none"

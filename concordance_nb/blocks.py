@@ -16,7 +16,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ._block_algebra import average, eigenvalues, expanded, find_groups, from_average
+from concordance_nb._block_algebra import (
+    average,
+    eigenvalues,
+    expanded,
+    find_groups,
+    from_average,
+    group_sums,
+)
 from concordance_nb._matrices import (
     checked_count,
     checked_labels,
@@ -96,8 +103,7 @@ class _Grouped:
 
     def _block_means(self, dense: np.ndarray) -> np.ndarray:
         """The table of values of the block matrix nearest to `dense`."""
-        member = sparse.csr_array((np.ones(self.d), (self.groups, np.arange(self.d))))
-        phi = member @ (member @ dense).T / np.outer(self.sizes, self.sizes)
+        phi = group_sums(dense, self.groups) / np.outer(self.sizes, self.sizes)
         return from_average((phi + phi.T) / 2, self.sizes).clip(-1, 1)
 
 # %% ../nbs/04c_block_matrix.ipynb #91795b04

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
+from ._block_algebra import group_sums
 from ._inequalities import Inequality
 from ._matrices import labelled, listed, locate, validated
 from .blocks import BlockMatrix
@@ -123,8 +123,7 @@ def _block_sums(certificate: Certificate, P: Any) -> np.ndarray:
         raise InputError(f"P has {len(values)} variables, but the certificate has {certificate._d}")
     if isinstance(values, BlockMatrix):
         return values._sums(members, owner)
-    member = sparse.csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
-    return member @ (member @ values[np.ix_(members, members)]).T
+    return group_sums(values[np.ix_(members, members)], owner)
 
 # %% ../nbs/06a_certificates.ipynb #cde42f7a
 def _certificate(

@@ -15,7 +15,7 @@ import numpy as np
 
 from ._block_algebra import eigenvalues
 from ._elliptical_pairs import Family
-from ._inequalities import Inequality, block_sums
+from ._inequalities import Inequality
 from ._matrices import checked_positive, listed
 from ._questions import Question, as_blocks
 from concordance_nb._routes import (
@@ -40,9 +40,9 @@ from .measures import as_measure
 from .verdicts import Verdict, _refutation
 
 # %% ../nbs/06g_check.ipynb #b5c7b721
-def _compatible(question: Question, model: Copula, gaussian_miss: float) -> Verdict:
+def _compatible(question: Question, model: Copula, past_gaussian: bool) -> Verdict:
     reason = f"the {model.family} copula has this {question.measure.title} matrix."
-    if gaussian_miss > 0 and model.gaussian_share < 1:
+    if past_gaussian and model.gaussian_share < 1:
         reason += " No Gaussian copula has it."
     if model.singular:
         extent = "partly singular" if 0 < model.gaussian_share < 1 else "singular"
@@ -55,8 +55,7 @@ def _incompatible(question: Question, proof: Inequality) -> Verdict | None:
     certificate = _certificate(proof, question.blocks, measure.name, question.compact)
     if not certificate.verify(question.blocks):
         return None
-    sums = block_sums(values[np.ix_(proof.groups, proof.groups)], proof.counts)
-    reason = _refutation(certificate, measure.title, sums, proof.least_change(values))
+    reason = _refutation(certificate, measure.title, proof.sums(values), proof.least_change(values))
     return Verdict("incompatible", reason, measure.name, certificate=certificate)
 
 # %% ../nbs/06g_check.ipynb #bbb0ed90
@@ -73,7 +72,7 @@ def _undecided(question: Question, tried: list[str]) -> Verdict:
 
 # %% ../nbs/06g_check.ipynb #a0675930
 def _decide(question: Question, routes: list[Route]) -> Verdict:
-    tried, gaussian_miss = [], 0.0
+    tried, past_gaussian = [], False
     for route in routes:
         if not route.applies(question.measure):
             continue
@@ -85,9 +84,9 @@ def _decide(question: Question, routes: list[Route]) -> Verdict:
         if isinstance(found, Copula):
             question.clock.report(miss := question.miss(found))
             if miss <= question.tol:
-                return _compatible(question, found, gaussian_miss)
+                return _compatible(question, found, past_gaussian)
             if route is GAUSSIAN_ROUTE and found._factor.clipped > 1e-12:  # type: ignore[attr-defined]
-                gaussian_miss = miss
+                past_gaussian = True
         elif found is not None and (verdict := _incompatible(question, found)) is not None:
             return verdict
     return _undecided(question, tried)

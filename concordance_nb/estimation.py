@@ -118,6 +118,8 @@ def estimate(data: Any, measure: Any, *, nan_policy: str = "raise", groups: Any 
     if nan_policy == "omit":
         rows = present.all(axis=1)
         values = _measured(measure, names, [c[rows] for c in columns], " in the complete rows")
+    elif present.all():
+        values = _measured(measure, names, columns, "")
     else:
         values = _pairwise(measure, names, columns, present)
     return labelled(values, labels) if groups is None else _averaged(values, groups, index, labels)

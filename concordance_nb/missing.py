@@ -130,12 +130,13 @@ def _cut_ends(P: np.ndarray, i: int, j: int, clock: Clock) -> tuple[list[End], b
     order = _relevant(P, i, j, 2)
     kept = order[: 24 if len(order) <= 24 else 18]
     part = P[np.ix_(kept, kept)]
+    given = _given_only(part)
     try:
-        start = meeting_fixed(_given_only(part), np.nan_to_num(part), clock)
+        start = meeting_fixed(given, given.values, clock)
     except Conflict as conflict:
         spread = np.eye(len(P))[kept]
         raise Conflict(spread.T @ conflict.args[0] @ spread) from None
-    if not _given_only(part).keeps_fixed(start.values(np.ones(len(kept), int))):
+    if not given.keeps_fixed(start.values(given.sizes)):
         return [End(1.0), End(1.0)], False
     return [cut_end(part, sign, start, clock) for sign in (-1, 1)], len(kept) == len(order)
 
@@ -163,12 +164,13 @@ def _position(key: Any, labels: pd.Index | None, d: int) -> int:
 
 # %% ../nbs/08h_missing_entries.ipynb #3b3e8767
 def _ends(P: np.ndarray, i: int, j: int, measure: Measure, clock: Clock) -> tuple[list[End], bool]:
-    found = weighted_correlation(_given_only(P), clock)
+    given = _given_only(P)
+    found = weighted_correlation(given, clock)
     if not measure._signs_only:
         ends, whole = _psd_ends(P, i, j, clock)
         return ends, whole and found.converged
-    consistent = len(P) <= 40 and _given_only(P).keeps_fixed(
-        meeting_fixed(_given_only(P), found.values, clock).values(np.ones(len(P), int))
+    consistent = len(P) <= 40 and given.keeps_fixed(
+        meeting_fixed(given, found.values, clock).values(given.sizes)
     )
     ends, whole = _cut_ends(P, i, j, clock)
     if not whole:

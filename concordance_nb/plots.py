@@ -155,10 +155,8 @@ def tree(hierarchy: Any, *, ax: Any = None) -> Any:
     ax.add_collection(
         LineCollection([[(a, b), (a, y), (x, y)] for a, b, x, y in joints], color=GREY, lw=1)
     )
-    for node, floor in enumerate(np.r_[0, values[parents[1:]]]):
-        frame = (
-            {"ec": BLUE} if values[node] >= floor - 1e-12 else {"ec": ORANGE, "ls": "--", "lw": 2}
-        )
+    for node, improper in enumerate(shape.out_of_order(0)):
+        frame = {"ec": ORANGE, "ls": "--", "lw": 2} if improper else {"ec": BLUE}
         box = {"boxstyle": "round,pad=0.2", "fc": "white", **frame}
         ax.text(
             depths[node],
